@@ -1,0 +1,1 @@
+"""The clustered lasso: regression whose coefficients become zero or fuse into groups."""
