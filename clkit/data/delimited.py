@@ -1,0 +1,181 @@
+"""CSV and TSV. Arrow splits regular text; the csv module takes over where a chunk is irregular."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from .cells import any_number, clean
+from .dataset import ReadOptions
+from .decoding import detect_encoding, open_text, to_utf8
+from .errors import DataError, quote
+from .layout import SAMPLE_ROWS, Row, extent, find_layout
+from .rows import is_footnote, to_columns, without_blank_rows, without_totals
+from .source import Chunk
+
+CHUNK_CHARACTERS = 2**24
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+class DelimitedSource:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self._path = path
+        self.notes: list[str] = []
+        self._encoding = detect_encoding(path, options.encoding, self.notes)
+        with open_text(path, self._encoding) as (text, _):
+            head = list(islice(text, 3 * SAMPLE_ROWS))
+            to_utf8("".join(head), 1, self._encoding)
+            if re.match(r'\s*(\{\s*"|\[\s*[{\[]|<[?!]|<html|<table)', "".join(head[:2]), re.IGNORECASE):
+                raise DataError("this is JSON, HTML or XML, not a table. Save it as CSV or .xlsx.")
+            declared = re.fullmatch(r'"?sep=(.)"?\W*', head[0], re.IGNORECASE) if head else None
+            if declared:
+                head[0] = "\n"
+            given = options.delimiter or (declared[1] if declared else None)
+            self._delimiter = _check_delimiter(given) if given else _guess_delimiter(head)
+            sample = list(islice(_records(chain(head, text), self._delimiter, 1), SAMPLE_ROWS))
+        self.delimiter: str | None = self._delimiter
+        layout = find_layout(sample, options.header, "line")
+        self.names = layout.names
+        self.notes += layout.notes
+        self._first_line = sample[layout.start][0] if layout.start < len(sample) else None
+
+    def chunks(self) -> Iterator[Chunk]:
+        if self._first_line is None:
+            return
+        line, size, width = self._first_line, self._path.stat().st_size, len(self.names)
+        with open_text(self._path, self._encoding) as (stream, raw):
+            following = next(islice(stream, line - 1, None), "")
+            while following:
+                text = following + stream.read(CHUNK_CHARACTERS) + stream.readline()
+                is_first, following = line == self._first_line, stream.readline()
+                parsed = self._split_regular(text, line)
+                if parsed is None:
+                    own = io.StringIO(text).readlines()
+                    lines = _Counted(chain(own, [following] if following else [], stream))
+                    rows = []
+                    for row in _records(lines, self._delimiter, line, keep_blank=True):
+                        if extent(row[1]):
+                            rows.append(row)
+                        if lines.count >= len(own):
+                            break
+                    if lines.count > len(own):  # A quoted cell ran past the end of the chunk.
+                        to_utf8("".join(rows[-1][1]), rows[-1][0], self._encoding)
+                        following = stream.readline()
+                    parsed = to_columns(rows, width, "line", not following, self.notes)
+                    line += lines.count
+                else:
+                    line += text.count("\n")
+                chunk = Chunk(*parsed, fraction=min(1.0, raw.tell() / size) if following else 1.0)
+                del text, parsed
+                if len(chunk.lines):
+                    yield chunk if following else without_totals(chunk, is_first, self.notes)
+
+    def _split_regular(self, text: str, first_line: int) -> tuple[list[Any], np.ndarray] | None:
+        """Columns and line numbers, or None unless each line that is not empty is one complete row."""
+        delimiter, width = self._delimiter, len(self.names)
+        data = to_utf8(text, first_line, self._encoding).rstrip(b"\n") + b"\n"
+        if b'"' in data and f'{delimiter} "'.encode() in data:
+            return None
+        if delimiter == " ":
+            if b'"' in data:
+                return None
+            data = b"\n".join(b" ".join(line.split()) for line in data.split(b"\n"))
+        try:
+            ending = data[data.rfind(b"\n", 0, -1) + 1 :].decode()
+            last = next(csv.reader([ending], delimiter=delimiter, strict=True))
+            if len(last) < width:
+                return None
+            names = [str(j) for j in range(len(last))]
+            table = pa.csv.read_csv(
+                pa.BufferReader(data),
+                pa.csv.ReadOptions(column_names=names, block_size=len(data) + 1, use_threads=False),
+                pa.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
+                pa.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            )
+        except (pa.ArrowInvalid, csv.Error):
+            return None
+        lines = np.arange(data.count(b"\n"))
+        if len(lines) != len(table):
+            lines = np.flatnonzero([bool(line) for line in data.split(b"\n")])
+        if len(lines) != len(table) or any(
+            pc.max(pc.binary_length(c)).as_py() for c in table.columns[width:]
+        ):
+            return None
+        columns, lines = without_blank_rows(table.columns[:width], lines + first_line)
+        if len(lines) and is_footnote([column[-1].as_py() for column in columns], width):
+            return None
+        return columns, lines
+
+
+class _Counted:
+    """Lines, with how many were taken and whether more were asked for than there are."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self._lines, self.count, self.ended = lines, 0, False
+
+    def __iter__(self) -> Iterator[str]:
+        for line in self._lines:
+            self.count += 1
+            yield line
+        self.ended = True
+
+
+def _records(
+    lines: Iterable[str], delimiter: str, first_line: int, keep_blank: bool = False
+) -> Iterator[Row]:
+    counted = _Counted(
+        (line.strip().replace("\t", " ") + "\n" for line in lines) if delimiter == " " else lines
+    )
+    line = first_line
+    try:
+        for cells in csv.reader(counted, delimiter=delimiter, skipinitialspace=True):
+            if counted.ended:
+                raise csv.Error
+            if keep_blank or extent(cells):
+                yield line, cells
+            line = first_line + counted.count
+    except csv.Error:
+        raise DataError(
+            f"line {line} opens a quote that is never closed, or has an overlong cell. "
+            "The file may be truncated: correct that line, or give --delimiter."
+        ) from None
+
+
+def _check_delimiter(given: str) -> str:
+    delimiter = _DELIMITER_NAMES.get(given.lower(), given)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+        raise DataError(f"--delimiter must be one character, or tab or space, not {quote(given)}.")
+    return delimiter
+
+
+def _guess_delimiter(head: list[str]) -> str:
+    """The separator that gives the most rows one same length, and then leaves the most numbers whole."""
+    lines = [line for line in head if clean(line)][:40]
+    scores = {}
+    for delimiter in "\t;,| ":
+        try:
+            source = (line.strip() for line in lines) if delimiter == " " else lines
+            rows = list(csv.reader(source, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            continue
+        lengths = Counter(len(row) for row in rows if len(row) > 1)
+        if lengths:
+            length, count = max(lengths.items(), key=lambda item: (item[1], item[0]))
+            cells = [clean(cell) for row in rows if len(row) == length for cell in row[:30]]
+            # Cutting "1,5;2,5" at its commas leaves "5;2", with the true separator in it.
+            whole = sum(
+                not re.search(r"[\t;|]|\d,|,\d", cell) or any_number(cell) is not None for cell in cells
+            )
+            has_numbers = any(any_number(cell) is not None for cell in cells)
+            if delimiter != " " or (not scores and has_numbers and count > len(rows) / 2):
+                scores[delimiter] = (has_numbers, count * whole / len(cells))
+    return max(scores, key=scores.__getitem__, default=",")

@@ -1,0 +1,134 @@
+"""Formats with unnamed features and a fixed target: LIBSVM, .npz and .mat."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import load_arrays
+from .dataset import Dataset, ReadOptions
+from .errors import DataError, counted, listing, quote
+from .libsvm import LibsvmFile
+from .schema import Column, Schema
+
+
+def read_matrix(path: Path, kind: str, options: ReadOptions, model: Schema | None) -> Dataset:
+    notes: list[str] = []
+    y: np.ndarray | None
+    place: Callable[[int], str]
+    if kind == "libsvm":
+        file = LibsvmFile(path, options.encoding, notes)
+        (X, y), target, place = file.load(), "y", file.place
+        uses_zero = bool((X.indices == 0).any())
+        if uses_zero and model is not None and model.n_unnamed and model.first_index:
+            raise DataError("it has the index 0, but the model's features count from 1. Renumber them.")
+        first = 0 if uses_zero or (model is not None and not model.first_index) else 1
+        X = X[:, first:]
+        if uses_zero:
+            notes.append("The indices count from 0, so the first feature is x0.")
+    else:
+        (X, y, target), place = load_arrays(path, kind, model is None), lambda row: f"row {row + 1}"
+        first = 1 if model is None else model.first_index
+    if options.categorical or options.sheet or (options.target or target).lower() != target.lower():
+        raise DataError(
+            f"--target, --categorical and --sheet do not apply: this format's target is always {target}."
+        )
+    if sparse.issparse(X):
+        X = sparse.csc_array(X)
+        X.sum_duplicates()
+    if not X.shape[0] or (not X.shape[1] and model is None):
+        raise DataError(
+            f"there is no data: {counted(X.shape[0], 'row')} and {counted(X.shape[1], 'feature')}."
+        )
+
+    if model is None:
+        notes.append(
+            "The target is the first field of each line." if kind == "libsvm" else f"The target is {target}."
+        )
+        X, schema = _drop(X, Schema(target, n_unnamed=X.shape[1], first_index=first), options.drop, notes)
+    else:
+        X, schema = _match(X, model, first, kind == "libsvm", notes), model
+        if y is not None and not np.isfinite(y).all():
+            y = None
+            notes.append("Ignored the target: not every row has a number in it.")
+    rows = None
+    if (keep := _complete_rows(X, y, schema, place, options.drop_missing)) is not None:
+        notes.append(f"Dropped {X.shape[0] - len(keep):,} of {X.shape[0]:,} rows for missing values.")
+        X, y, rows = X[keep], None if y is None else y[keep], keep + 1
+    return Dataset(X, y, schema, schema.feature_names, tuple(notes), name=path.name, rows=rows)
+
+
+def _drop(X: Any, schema: Schema, drop: tuple[str, ...], notes: list[str]) -> tuple[Any, Schema]:
+    if not drop:
+        return X, schema
+    names, keep = schema.feature_names, np.ones(X.shape[1], dtype=bool)
+    for entry in ",".join(drop).split(","):
+        found = re.fullmatch(r"[xX]?([0-9]{1,18})", entry.strip())
+        if not found or not 0 <= (j := int(found[1]) - schema.first_index) < len(names):
+            raise DataError(
+                f"--drop {quote(entry)} is not a column. The columns are {names[0]} to {names[-1]}."
+            )
+        keep[j] = False
+    if not keep.any():
+        raise DataError("no column is left as a feature. --drop fewer of them.")
+    notes.append(f"Left out {listing([names[j] for j in np.flatnonzero(~keep)], 1000)}: as --drop asks.")
+    kept = np.flatnonzero(keep)
+    return X[:, kept], Schema(schema.target, tuple(Column(names[j]) for j in kept), 0, schema.first_index)
+
+
+def _match(X: Any, model: Schema, first: int, pad: bool, notes: list[str]) -> Any:
+    """The model's columns of X. In LIBSVM text, the indices that a file never mentions are zeros."""
+    if named := [
+        c.name for c in model.columns if c.kind == "category" or not re.fullmatch(r"x[0-9]{1,9}", c.name)
+    ]:
+        raise DataError(
+            f"the model needs the columns {listing(named)}, but this format has no names. Give a table."
+        )
+    wanted = [int(column.name[1:]) - first for column in model.columns]
+    if wanted and min(wanted) < 0:
+        raise DataError("the model needs the column 'x0', but this file's features count from 1.")
+    n, needed = X.shape[1], model.n_unnamed or max(wanted) + 1
+    if not pad and (n < needed or (n > needed and not wanted)):
+        raise DataError(f"the matrix has {counted(n, 'column')}, but the model needs {needed:,}.")
+    if n < needed:
+        X.resize((X.shape[0], needed))
+    elif n > needed:
+        notes.append(f"Ignored the features after x{needed - 1 + first}, which the model does not use.")
+        X = X[:, :needed]
+    return X[:, wanted] if wanted else X
+
+
+def _complete_rows(
+    X: Any, y: np.ndarray | None, schema: Schema, place: Callable[[int], str], drop_missing: bool
+) -> np.ndarray | None:
+    """The rows to keep, or None for all. Infinity is always an error, and NaN is one unless dropped."""
+    if sparse.issparse(X):
+        entries = np.flatnonzero(~np.isfinite(X.data))
+        rows, columns, values = (
+            X.indices[entries],
+            np.searchsorted(X.indptr, entries, "right") - 1,
+            X.data[entries],
+        )
+    else:
+        rows, columns = np.nonzero(~np.isfinite(X))
+        values = X[rows, columns]
+    if y is not None:
+        bad = np.flatnonzero(~np.isfinite(y))
+        rows, columns, values = np.r_[rows, bad], np.r_[columns, np.full(len(bad), -1)], np.r_[values, y[bad]]
+    if not len(rows):
+        return None
+    faults = np.flatnonzero(np.isinf(values) | (not drop_missing))
+    if len(faults):
+        i = faults[rows[faults].argmin()]
+        name = schema.target if columns[i] < 0 else schema.feature_names[columns[i]]
+        complaint = "a missing value. Drop such rows with --drop-missing."
+        if np.isinf(values[i]):
+            complaint = "the value is infinite. Correct it, or make it NaN and give --drop-missing."
+        raise DataError(f"{place(int(rows[i]))}, column {quote(name)}: {complaint}")
+    keep = np.setdiff1d(np.arange(X.shape[0]), rows)
+    if not len(keep):
+        raise DataError("every row has a missing value. Leave the columns with gaps out with --drop.")
+    return keep

@@ -1,0 +1,128 @@
+"""Rows of a text file or a sheet that are not data: blank and ragged rows, footnotes and totals."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .cells import any_number, clean, is_missing
+from .errors import DataError, counted, quote
+from .layout import Row, extent
+from .source import Chunk
+
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|total general|totaa?le?|sum|summe|gesamt|mean|average|итого|合计|合計):?",
+    re.IGNORECASE,
+)
+_FOOTNOTE = re.compile(r"(sources?|notes?)\s*:|[*#†©]+\s|```", re.IGNORECASE)
+_MAX_SUMMARY_ROWS = 3
+
+
+def is_footnote(cells: list[str], width: int) -> bool:
+    """Whether a row at the end of the table is prose: a lone cell of text, or a marked remark."""
+    first = clean(cells[0])
+    if _FOOTNOTE.match(first):
+        return not any(any_number(clean(cell)) is not None for cell in cells[width - 1 :])
+    if width == 1 or extent(cells) != 1 or any_number(first) is not None:
+        return False
+    return len(cells) < width or " " in first  # A single word in a full row is a row with gaps.
+
+
+def to_columns(
+    rows: list[Row], width: int, word: str, is_last: bool, notes: list[str]
+) -> tuple[list[Any], np.ndarray]:
+    """The cells of rows that are not blank as columns, with their line numbers."""
+    end = len(rows)
+    while is_last and end and is_footnote(rows[end - 1][1], width):
+        end -= 1
+    if end < len(rows):
+        line, cells = rows[end]
+        notes.append(f"Skipped the text from {word} {line} on, below the table: {quote(cells[0])}.")
+    for line, cells in rows[:end]:
+        if len(cells) != width and (len(cells) < width or extent(cells) > width):
+            raise DataError(
+                f"{word} {line} has {counted(len(cells), 'cell')}, but the table has "
+                f"{counted(width, 'column')}. "
+                "Complete or delete it, put quotes around cells that hold the separator, or give --delimiter."
+            )
+    columns = [pa.chunked_array([[cells[j] for _, cells in rows[:end]]], pa.string()) for j in range(width)]
+    return columns, np.array([line for line, _ in rows[:end]], dtype=np.int64)
+
+
+def without_blank_rows(columns: list[Any], lines: np.ndarray) -> tuple[list[Any], np.ndarray]:
+    filled = None
+    for column in columns:
+        here = pc.cast(pc.binary_length(pc.utf8_trim_whitespace(column)), pa.bool_())
+        filled = here if filled is None else pc.or_(filled, here)
+        if pc.all(filled).as_py():
+            return columns, lines
+    return [column.filter(filled) for column in columns], lines[np.asarray(filled)]
+
+
+def without_totals(chunk: Chunk, is_whole: bool, notes: list[str]) -> Chunk:
+    """The last chunk without the totals below it. Their sums are checked if it `is_whole` table."""
+    end = size = len(chunk.lines)
+    while end > max(2, size - _MAX_SUMMARY_ROWS) and _total_label(chunk, end - 1):
+        end -= 1
+    if end == size and is_whole and size > 4:
+        matches = _summarises(chunk, size - 1, size - 1, labelled=False)
+        end -= len(matches) > 1 and all(matches)
+    for row in range(end, size):
+        label = _total_label(chunk, row)
+        if (
+            label
+            and is_whole
+            and (matches := _summarises(chunk, row, end, labelled=True))
+            and not any(matches)
+        ):
+            raise DataError(
+                f"{chunk.place(row)} is labelled {quote(label)}, but does not add up the rows above. "
+                "Delete it if it is a summary, or rename it if it is data."
+            )
+        notes.append(f"Left out {chunk.place(row)}: it holds totals of the rows above.")
+    if end == size:
+        return chunk
+    return Chunk([column[:end] for column in chunk.columns], chunk.lines[:end], chunk.fraction, chunk.labels)
+
+
+def _total_label(chunk: Chunk, row: int) -> str | None:
+    for column in chunk.columns:
+        if text := clean(column[row].as_py()):
+            # A label that comes up elsewhere in its column is a level, such as the rating "average".
+            is_label = _TOTAL.fullmatch(text) and pc.sum(pc.equal(column, column[row])).as_py() == 1
+            return text if is_label else None
+    return None
+
+
+def _summarises(chunk: Chunk, row: int, end: int, labelled: bool) -> list[bool]:
+    """For some numeric cells of `row`, whether each is the sum (or, if labelled, the mean) of those above."""
+    matches: list[bool] = []
+    for column in chunk.columns:
+        if (total := any_number(clean(column[row].as_py()))) is None:
+            continue
+        if not labelled and any(abs(v) > abs(total) for v in _values(column[:20][:end])):
+            return []  # Spares ordinary files a slow look at every cell.
+        values = _values(column[:end])
+        tolerance = (1e-2 if labelled else 1e-6) * abs(total)
+        is_sum = abs(sum(values) - total) <= tolerance
+        if labelled:
+            matches.append(is_sum or abs(sum(values) / max(1, len(values)) - total) <= 5 * tolerance)
+        elif not is_sum:
+            return []
+        elif sum(value != 0 for value in values) > 2:
+            matches.append(True)
+        if len(matches) == 10 or (labelled and matches[-1]):
+            break
+    return matches
+
+
+def _values(column: Any) -> list[float]:
+    try:
+        return [value for value in pc.cast(column, pa.float64()).to_pylist() if value == value]
+    except pa.ArrowInvalid:
+        cells = [clean(cell) for cell in column.to_pylist()]
+    if any(re.search(r",(\d\d?|\d{4,})$|^-?0,", cell) for cell in cells):
+        cells = [cell.replace(".", "").replace(",", ".") for cell in cells]
+    return [value for cell in cells if not is_missing(cell) and (value := any_number(cell)) is not None]

@@ -1,0 +1,31 @@
+"""What every table format delivers: column names, then chunks of rows with their cells uninterpreted."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+BLOCK_BYTES = 2**25
+
+
+@dataclass(frozen=True)
+class Chunk:
+    columns: Sequence[Any]  # One pyarrow.ChunkedArray for each of the source's names.
+    lines: np.ndarray  # Each row's line or row number in its file.
+    fraction: float
+    # The word before such a number, for each run of rows: (its first row, "line" or "'a.parquet', row").
+    labels: Sequence[tuple[int, str]] = ((0, "line"),)
+
+    def place(self, row: int) -> str:
+        label = next(label for start, label in reversed(self.labels) if start <= row)
+        return f"{label} {self.lines[row]}"
+
+
+class Source(Protocol):
+    names: list[str]  # A column with no heading has the name "".
+    notes: list[str]
+    delimiter: str | None
+
+    def chunks(self) -> Iterator[Chunk]:
+        """One pass over the rows. No chunk is empty."""
