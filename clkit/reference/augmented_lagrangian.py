@@ -47,8 +47,11 @@ def ssnal(
     """Algorithm 1 (SSNAL), Theorem 2: solve (P) from x⁰ = 0 until `certified_gap` is at most `tol`.
 
     The paper leaves its sequences open. These choices do not depend on the units of A and b:
-    σ_0 = 1/‖A‖₂² unless given, and σ is multiplied by `growth` each round, up to 10⁶σ_0;
+    σ_0 = 1/‖A‖₂² unless given, and σ is multiplied by `growth` each round, up to 10⁸σ_0;
     δ_k = ½(k + 1)⁻², ε_k = δ_k √σ_0 ‖b‖ and δ′_k = δ_k √σ_0.
+
+    Rounding can keep the gap above about 1e-10, and an ill-conditioned A may need a larger `sigma0`.
+    Either way the result is the best iterate, with `converged=False`.
 
     >>> result = ssnal(np.eye(3), [1, 6, 2], beta=1, rho=1)
     >>> result.x.round(3), result.converged
@@ -92,7 +95,7 @@ def ssnal(
         history.append(Iterate(xi, u, x, certified_gap(A, b, x, beta, rho), sigma, steps))
 
         # Step 4. The rounding error in x grows with σ, hence the cap.
-        sigma = min(growth * sigma, 1e6 * sigma0)
+        sigma = min(growth * sigma, 1e8 * sigma0)
 
     best = min(history, key=lambda iterate: iterate.gap)
     return SsnalResult(best.x, best.xi, best.u, best.gap, best.gap <= tol, tuple(history))
