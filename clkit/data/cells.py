@@ -33,6 +33,8 @@ _ASCII = str.maketrans("−–’", "--'")
 
 def clean(text: str) -> str:
     """Text without surrounding spaces or invisible padding, and with one spelling for each accent."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
     return unicodedata.normalize("NFC", text.strip().strip("\0\ufeff\u200b\x1a").strip())
 
 

@@ -1,24 +1,21 @@
 """Which column is the target, which are features and of what kind, judged from the first chunk."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from .cells import BOOLEANS, MISSING_LEVEL, any_number, clean, fold, is_date, is_missing, unit_of
+from .cells import MISSING_LEVEL, fold
 from .dataset import ReadOptions
 from .errors import DataError, listing, quote
+from .kinds import doubt_about_numbers, is_row_number, kind_of
 from .schema import KINDS, Schema
 from .source import Chunk
-from .values import distinct, is_text, plain_numbers
 
 _ROW_NAMES = re.compile(r"unnamed: ?0(\.\d+)?|row[._ ]?names?|\.\.\.1", re.IGNORECASE)
-_ID_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
 _REASONS = {
     "dropped": "as --drop asks",
     "unnamed": "row names, or no heading",
@@ -124,8 +121,10 @@ def plan_fit(headings: list[str], chunk: Chunk, options: ReadOptions) -> Plan:
             missing = MISSING_LEVEL - {"na"} if kind in ("category", "identifier") else MISSING_LEVEL
             plan.features.append(Field(j, name, "category", missing=missing))
             continue
-        if kind == "number" and _is_row_number(name, column):
+        if kind == "number" and is_row_number(name, column):
             kind = "identifier"
+        elif kind == "number" and (doubt := doubt_about_numbers(name, column)):
+            plan.notes.append(doubt)
         if kind in KINDS:
             plan.features.append(Field(j, name, kind, is_guess=not pa.types.is_dictionary(column.type)))
         else:
@@ -160,11 +159,11 @@ def plan_predict(headings: list[str], schema: Schema, options: ReadOptions) -> P
 
     features, absent = [], []
     for name, kind, levels in columns:
-        if (j := locate(name)) is None:
+        if (index := locate(name)) is None:
             absent.append(name)
         else:
             missing = MISSING_LEVEL - {level.lower() for level in levels}
-            features.append(Field(j, name, kind, set(levels), missing=missing))
+            features.append(Field(index, name, kind, set(levels), missing=missing))
     if absent:
         raise DataError(
             f"the model needs {listing(absent)}, but the columns are {listing(names, 12)}. "
@@ -174,62 +173,6 @@ def plan_predict(headings: list[str], schema: Schema, options: ReadOptions) -> P
         locate(schema.target) if options.target is None else find_column(names, options.target, "--target")
     )
     return Plan(None if target is None else Field(target, names[target], "boolean"), features)
-
-
-def kind_of(column: Any) -> str:
-    """One of `KINDS`, or "empty", "date", "identifier" or "other". A stray word does not change it."""
-    kind = column.type
-    if column.null_count == len(column):
-        return "empty"
-    if pa.types.is_dictionary(kind):
-        return "category"
-    if is_text(kind):
-        numbers = plain_numbers(column, ".")
-        if numbers is None:
-            return kind_of_text(column)
-        column, kind = numbers, numbers.type
-    if pa.types.is_floating(kind):
-        first = column[0].as_py()
-        has_values = (first is not None and first == first) or not np.isnan(column.to_numpy()).all()
-        return "number" if has_values else "empty"
-    if pa.types.is_integer(kind) or pa.types.is_decimal(kind):
-        return "number"
-    return "boolean" if pa.types.is_boolean(kind) else "date" if pa.types.is_temporal(kind) else "other"
-
-
-def kind_of_text(column: Any) -> str:
-    texts, codes = distinct(column)
-    counts: Counter[str] = Counter()
-    for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
-        counts[clean(text)] += count
-    present = [text for text in counts if not is_missing(text)]
-    if not present:
-        return "empty"
-    n_cells = sum(counts[text] for text in present)
-    judged = present[:: 1 + len(present) // 2000]
-    half = sum(counts[text] for text in judged) / 2
-    numbers = [text for text in judged if any_number(text) is not None]
-    # Measurements stay numbers even if most cells hold one same word, such as "below limit".
-    if sum(counts[text] for text in numbers) >= half or len(numbers) > 2 * (len(judged) - len(numbers)):
-        return "number"
-    if sum(counts[text] for text in judged if text.lower() in BOOLEANS) > half:
-        return "boolean"
-    if sum(counts[text] for text in judged if is_date(text)) > half:
-        return "date"
-    units = [unit for text in judged if (unit := unit_of(text))]
-    if len(units) + len(numbers) > 0.8 * len(judged) and len(units) > 2 * len(set(units)) <= 6:
-        return "number"  # Amounts with units, to be refused rather than taken as levels.
-    hardly_repeats = len(present) == n_cells > 2 or len(present) > max(20, 0.9 * n_cells)
-    return "identifier" if hardly_repeats and n_cells > len(codes) / 2 else "category"
-
-
-def _is_row_number(name: str, column: Any) -> bool:
-    is_index = fold(name) == "index"
-    if not (is_index or _ID_NAME.fullmatch(name)):
-        return False
-    values = [any_number(clean(text)) for text in distinct(column)[0]]
-    whole = [value for value in values if value is not None and value.is_integer()]
-    return len(whole) == len(column) > 2 and (not is_index or max(whole) - min(whole) == len(whole) - 1)
 
 
 def _refuse_duplicates(names: Sequence[str], used: Sequence[int]) -> None:

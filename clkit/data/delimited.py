@@ -82,7 +82,9 @@ class DelimitedSource:
     def _split_regular(self, text: str, first_line: int) -> tuple[list[Any], np.ndarray] | None:
         """Columns and line numbers, or None unless each line that is not empty is one complete row."""
         delimiter, width = self._delimiter, len(self.names)
-        data = to_utf8(text, first_line, self._encoding).rstrip(b"\n") + b"\n"
+        data = to_utf8(text, first_line, self._encoding)
+        if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+            data = data.rstrip(b"\n") + b"\n"
         if b'"' in data and f'{delimiter} "'.encode() in data:
             return None
         if delimiter == " ":
@@ -103,7 +105,7 @@ class DelimitedSource:
             )
         except (pa.ArrowInvalid, csv.Error):
             return None
-        lines = np.arange(data.count(b"\n"))
+        lines = np.arange(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         if len(lines) != len(table):
             lines = np.flatnonzero([bool(line) for line in data.split(b"\n")])
         if len(lines) != len(table) or any(
@@ -160,8 +162,11 @@ def _check_delimiter(given: str) -> str:
 def _guess_delimiter(head: list[str]) -> str:
     """The separator that gives the most rows one same length, and then leaves the most numbers whole."""
     lines = [line for line in head if clean(line)][:40]
-    scores = {}
+    scores: dict[str, tuple[bool, float]] = {}
+    most_rows = 0
     for delimiter in "\t;,| ":
+        if not any(delimiter in line for line in lines) or (delimiter == " " and most_rows > len(lines) / 2):
+            continue
         try:
             source = (line.strip() for line in lines) if delimiter == " " else lines
             rows = list(csv.reader(source, delimiter=delimiter, skipinitialspace=True))
@@ -176,6 +181,7 @@ def _guess_delimiter(head: list[str]) -> str:
                 not re.search(r"[\t;|]|\d,|,\d", cell) or any_number(cell) is not None for cell in cells
             )
             has_numbers = any(any_number(cell) is not None for cell in cells)
-            if delimiter != " " or (not scores and has_numbers and count > len(rows) / 2):
+            most_rows = max(most_rows, count)
+            if delimiter != " " or (has_numbers and count > len(rows) / 2):
                 scores[delimiter] = (has_numbers, count * whole / len(cells))
     return max(scores, key=scores.__getitem__, default=",")

@@ -8,13 +8,13 @@ from .memory import require_memory
 from .schema import Column, Schema
 
 EXAMPLES = {
-    "scenario1": "8k features, three non-zero groups, correlation 0.9^|i-j|",
-    "scenario2": "20k features, two blocks that share one value, correlation 0.3",
-    "scenario3": "20k features, three groups with correlation 0.9 inside each",
-    "scenario4": "13k features, many small groups, correlation 0.5^|i-j|",
-    "scenario5": "13k features, many small groups, correlation 0.9^|i-j|",
-    "scenario6": "16k features, big and small groups, correlation +0.8 and -0.8",
-    "scenario7": "40k features, the counts of a histogram as coefficients, correlation 0.5",
+    "scenario1": "8·k features, three non-zero groups, correlation 0.9^|i-j|",
+    "scenario2": "20·k features, two blocks that share one value, correlation 0.3",
+    "scenario3": "20·k features, three groups with correlation 0.9 inside each",
+    "scenario4": "13·k features, many small groups, correlation 0.5^|i-j|",
+    "scenario5": "13·k features, many small groups, correlation 0.9^|i-j|",
+    "scenario6": "16·k features, big and small groups, correlation +0.8 and -0.8",
+    "scenario7": "40·k features, the counts of a histogram as coefficients, correlation 0.5",
     "diabetes": "442 patients, 10 measurements, disease progression (Efron et al. 2004)",
 }
 

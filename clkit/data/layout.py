@@ -46,12 +46,18 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
     columns = _numeric_columns(body[1:] or body, width)
 
     first = next((i for i, row in enumerate(rows) if _is_data(row, columns, width)), len(rows))
-    at = _header_above(sample, rows[:first], width)
+    at = _header_above(sample[: first + 1], rows[:first], width)
     notes = []
     if at is None and first == len(rows):
         at = 0
     if at is None:
         at, place = first, f"{word} {sample[first][0]}"
+        if header is not False and at and extent(rows[at - 1]) > 1 and _is_short_header(sample, rows, at):
+            raise DataError(
+                f"{word} {sample[at - 1][0]} has {len(rows[at - 1])} names, but {place} has {width} cells. "
+                "Name every column, put quotes around numbers with commas, or give --delimiter or "
+                "--no-header."
+            )
         if header is None:
             header = _numbers_are_names(rows[at], rows[at + 1 :], columns, place)
             if header:
@@ -72,6 +78,12 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
         notes.append(f"Skipped {word} {sample[start][0]}, which holds units: {quote(_text(rows[start]))}.")
         start += 1
     return Layout(_names(rows[at], rows[start:], width), start, notes)
+
+
+def _is_short_header(sample: list[Row], rows: list[list[str]], at: int) -> bool:
+    """Whether the row right above the data is all words, and so no title to skip in silence."""
+    above = rows[at - 1]
+    return sample[at - 1][0] + 1 == sample[at][0] and not any(map(_is_value, above)) and above[0][:1] != "#"
 
 
 def _text(row: list[str]) -> str:
@@ -107,16 +119,17 @@ def _header_above(sample: list[Row], rows: list[list[str]], width: int) -> int |
     """Among the rows above the data, the one that names the most columns."""
     best, most = None, 0
     for i, row in enumerate(rows):
-        names = {cell for cell in row if cell and not _is_value(cell)}
+        names = {cell for cell in row if not is_missing(cell) and not _is_value(cell)}
         is_title = width > 1 and extent(row) == 1
         if is_title or len(row) < width - 1 or (len(names) < width / 2 and any(map(_is_value, row))):
             continue
         if width > 2 and len(names) == 1 and sum(map(bool, row)) == 1:
             continue
-        count = min(len(names), width)
+        count = min(len(names) + (not row[0] and all(row[1:width])), width)  # Row names need no heading.
         after_gap = i > 0 and (sample[i][0] > sample[i - 1][0] + 1 or rows[i - 1][0].startswith("# "))
         is_complete = not any(_is_value(cell) or (cell and is_missing(cell)) for cell in row)
-        if count > most or (count == most > 0 and after_gap and is_complete):
+        is_next_to_data = i == len(rows) - 1 < len(sample) - 1
+        if count > most or (count == most > 0 and after_gap and is_complete and is_next_to_data):
             best, most = i, count
     return best
 
@@ -129,7 +142,10 @@ def _is_units(row: list[str], columns: list[int]) -> bool:
 def _numbers_are_names(row: list[str], below: list[list[str]], columns: list[int], place: str) -> bool:
     """Whether a first row with numbers in it (years, wavelengths, gene numbers) is a header."""
     cells = {j: row[j] for j in columns if j < len(row) and not is_missing(row[j])}
-    words = [cell for cell in cells.values() if not _is_value(cell)]
+    dated = {
+        j for j in cells if not below or any(j < len(other) and is_date(other[j]) for other in below[:9])
+    }
+    words = [cell for j, cell in cells.items() if not _is_value(cell) or (is_date(cell) and j not in dated)]
     numbers = {j: value for j, cell in cells.items() if (value := any_number(cell)) is not None}
     values = list(numbers.values())
     steps = {b - a for a, b in pairwise(values)}
@@ -172,5 +188,6 @@ def _names(header: list[str], below: list[list[str]], width: int) -> list[str]:
 
 
 def _are_row_names(cells: list[str]) -> bool:
-    is_label = all(cell.isdigit() for cell in cells) or all(any_number(cell) is None for cell in cells)
-    return is_label and len(set(cells)) == len(cells)
+    if all(cell.isdecimal() for cell in cells):
+        return all(int(a) < int(b) for a, b in pairwise(cells))
+    return all(any_number(cell) is None for cell in cells) and len(set(cells)) == len(cells)

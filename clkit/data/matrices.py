@@ -74,8 +74,9 @@ def _drop(X: Any, schema: Schema, drop: tuple[str, ...], notes: list[str]) -> tu
         keep[j] = False
     if not keep.any():
         raise DataError("no column is left as a feature. --drop fewer of them.")
-    notes.append(f"Left out {listing([names[j] for j in np.flatnonzero(~keep)], 1000)}: as --drop asks.")
-    kept = np.flatnonzero(keep)
+    dropped = [names[j] for j in np.flatnonzero(~keep).tolist()]
+    notes.append(f"Left out {listing(dropped, 1000)}: as --drop asks.")
+    kept = np.flatnonzero(keep).tolist()
     return X[:, kept], Schema(schema.target, tuple(Column(names[j]) for j in kept), 0, schema.first_index)
 
 

@@ -10,6 +10,7 @@ from .errors import quote, reading
 from .formats import MATRIX_FORMATS, detect_format
 from .memory import require_memory
 from .schema import Schema
+from .source import open_source
 
 
 def read_dataset(path: str | PathLike[str], options: ReadOptions | None = None) -> Dataset:
@@ -29,7 +30,6 @@ def list_columns(path: str | PathLike[str], options: ReadOptions | None = None) 
         if (kind := detect_format(file)) in MATRIX_FORMATS:
             return []
         from .columns import display_names
-        from .table import open_source
 
         return display_names(open_source(file, kind, options or ReadOptions(), names_only=True).names)
 
@@ -44,7 +44,7 @@ def _read(path: Path, options: ReadOptions, model: Schema | None) -> Dataset:
 
 
 def _read_table(path: Path, kind: str, options: ReadOptions, model: Schema | None) -> Dataset:
-    from .table import TableReader, open_source
+    from .table import TableReader
 
     reader = TableReader(open_source(path, kind, options), options, model)
     parts, held = [], 0

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
+
+from .dataset import ReadOptions
+from .errors import DataError, quote
 
 BLOCK_BYTES = 2**25
 
@@ -29,3 +33,22 @@ class Source(Protocol):
 
     def chunks(self) -> Iterator[Chunk]:
         """One pass over the rows. No chunk is empty."""
+
+
+def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = False) -> Source:
+    """The reader for a table format. Each loads its own library, so it is imported only when needed."""
+    if options.decimal not in (None, ".", ","):
+        raise DataError(f"--decimal must be '.' or ',', not {quote(str(options.decimal))}.")
+    if kind == "xlsx":
+        from .excel import ExcelSource
+
+        return ExcelSource(path, options, names_only)
+    if options.sheet is not None:
+        raise DataError("--sheet applies to xlsx workbooks only, and this is not one.")
+    if kind == "parquet":
+        from .parquet import ParquetSource
+
+        return ParquetSource(path)
+    from .delimited import DelimitedSource
+
+    return DelimitedSource(path, options)

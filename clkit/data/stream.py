@@ -11,7 +11,7 @@ from .errors import DataError, reading
 from .formats import detect_format, open_bytes
 from .memory import available_memory
 from .schema import Schema
-from .source import BLOCK_BYTES
+from .source import BLOCK_BYTES, open_source
 
 _STREAM_ABOVE = 2**29
 _STREAMED_FORMATS = ("text", "parquet")
@@ -71,7 +71,7 @@ class BlockStream:
                 raise DataError("only CSV, TSV and Parquet can be streamed. Read it without streaming.")
 
     def __iter__(self) -> Iterator[Block]:
-        from .table import TableReader, open_source
+        from .table import TableReader
 
         with reading(self.path):
             reader = TableReader(open_source(self.path, self._format, self.options), self.options)

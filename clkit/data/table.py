@@ -2,64 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from .cells import fold
-from .columns import Field, Plan, display_names, kind_of, kind_of_text, plan_fit, plan_predict
+from .columns import Field, Plan, display_names, plan_fit, plan_predict
 from .dataset import ReadOptions
 from .errors import DataError, counted, listing, quote
+from .kinds import kind_of, kind_of_text
+from .part import Part
 from .schema import Column, Schema
 from .source import Chunk, Source
 from .values import BadCellError, find_decimal, is_text, read_levels, read_numbers
-
-
-def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = False) -> Source:
-    if options.decimal not in (None, ".", ","):
-        raise DataError(f"--decimal must be '.' or ',', not {quote(str(options.decimal))}.")
-    if kind == "xlsx":
-        from .excel import ExcelSource
-
-        return ExcelSource(path, options, names_only)
-    if options.sheet is not None:
-        raise DataError("--sheet applies to xlsx workbooks only, and this is not one.")
-    if kind == "parquet":
-        from .parquet import ParquetSource
-
-        return ParquetSource(path)
-    from .delimited import DelimitedSource
-
-    return DelimitedSource(path, options)
-
-
-@dataclass(frozen=True)
-class Part:
-    """The complete rows of one chunk, with their categories not yet spread into columns."""
-
-    numbers: np.ndarray
-    categories: list[tuple[list[str], np.ndarray]]
-    y: np.ndarray | None
-    rows: np.ndarray
-    fraction: float
-
-    def encode(self, schema: Schema, rows: slice, out: np.ndarray) -> None:
-        """Write the features of some rows into `out`, which holds zeros."""
-        if not self.categories:
-            out[:] = self.numbers[rows]
-            return
-        numbers, categories, start = iter(self.numbers.T), iter(self.categories), 0
-        for column in schema.columns:
-            if column.kind == "category":
-                levels, codes = next(categories)
-                position = {name: start + i for i, name in enumerate(column.levels)}
-                lookup = np.array([position.get(name, -1) for name in levels])
-                out[np.arange(len(out)), lookup[codes[rows]]] = 1
-                start += len(column.levels)
-            else:
-                out[:, start] = next(numbers)[rows]
-                start += 1
 
 
 class TableReader:

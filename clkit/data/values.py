@@ -18,6 +18,7 @@ _CERTAIN = (
     r"|\d+([{1}' \x{{a0}}\x{{202f}}]\d{{3}})+{0}\d+|\d{{1,3}}({1}\d{{3}}){{2,}})"
 )
 _AMBIGUOUS = r"[1-9]\d{{0,2}}{0}\d{{3}}"
+_FLOAT = pc.CastOptions.unsafe(pa.float64())
 _PADDED = r"^[^\pL\d.,]*{0}[^\pL\d.,]*$"
 
 
@@ -46,12 +47,12 @@ def find_decimal(
 ) -> str | None:
     """The decimal mark that most cells prove, or None if no cell has one. Doubt is an error."""
     texts = [j for j in used if is_text(chunk.columns[j].type)]
-    pieces = [piece.cast(pa.string()) for j in texts for piece in chunk.columns[j].chunks]
+    pieces = [piece for j in texts for piece in _as_string(chunk.columns[j]).chunks]
     cells = pa.chunked_array(pieces, pa.string()).combine_chunks()
     marked = {mark: cells.filter(pc.match_substring(cells, mark)) for mark in ",."}
     votes = {}
     for mark, pattern in ((".", _CERTAIN.format(r"\.", ",")), (",", _CERTAIN.format(",", r"\."))):
-        pool = marked["."][: 10**5] if not len(marked[","]) and delimiter != ";" else cells
+        pool = marked["."][:10_000] if not len(marked[","]) and delimiter != ";" else cells
         votes[mark] = pc.sum(pc.match_substring_regex(pool, _PADDED.format(pattern))).as_py() or 0
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
@@ -70,20 +71,28 @@ def find_decimal(
 
 def plain_numbers(column: Any, decimal: str | None) -> Any:
     """A text column as float64, correctly rounded, if it has only plain numbers and gaps. Else None."""
-    text = column.cast(pa.string())
+    text = _as_string(column)
     if decimal == ",":
         if pc.any(pc.match_substring(text, ".")).as_py():
             return None
         text = pc.replace_substring(text, ",", ".")
     with suppress(pa.ArrowInvalid):
-        pc.cast(text[:8], pa.float64())  # A cast is slow to fail, so try a few cells first.
-        return pc.cast(text, pa.float64())
+        return _to_float(text)
     text = pc.utf8_trim_whitespace(text)
     text = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(sorted(MISSING))), None, text)
     with suppress(pa.ArrowInvalid):
-        pc.cast(text[:100], pa.float64())
-        return pc.cast(text, pa.float64())
+        return _to_float(text)
     return None
+
+
+def _as_string(column: Any) -> Any:
+    return column if pa.types.is_string(column.type) else column.cast(pa.string())
+
+
+def _to_float(text: Any) -> Any:
+    if len(text) > 1000:  # A cast pays for every bad cell before it fails, so try a few first.
+        pc.call_function("cast", [text[:100]], _FLOAT)
+    return pc.call_function("cast", [text], _FLOAT)
 
 
 def read_numbers(column: Any, out: np.ndarray, decimal: str | None, signs: set[str], boolean: bool) -> None:
@@ -100,7 +109,7 @@ def read_numbers(column: Any, out: np.ndarray, decimal: str | None, signs: set[s
     elif pa.types.is_decimal(column.type):
         column = column.cast(pa.string())  # The direct cast is not correctly rounded.
     start = 0
-    for piece in column.cast(pa.float64(), safe=False).chunks:
+    for piece in pc.call_function("cast", [column], _FLOAT).chunks:
         values = piece.to_numpy(zero_copy_only=False) if piece.null_count else _view(piece, np.float64)
         out[start : start + len(piece)] = values
         start += len(piece)

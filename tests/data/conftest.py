@@ -1,0 +1,27 @@
+import pytest
+
+from clkit.data import ReadOptions, read_dataset
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def read(write):
+    def read(content, name="table.csv", **options):
+        return read_dataset(write(content, name), ReadOptions(**options))
+
+    return read
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr("clkit.data.delimited.CHUNK_CHARACTERS", 100)
+    monkeypatch.setattr("clkit.data.parquet.BLOCK_BYTES", 240)
