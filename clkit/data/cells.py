@@ -89,6 +89,10 @@ def is_date(text: str) -> bool:
     return _DATE.fullmatch(text) is not None
 
 
+def is_value(cell: str) -> bool:
+    return any_number(cell) is not None or cell.lower() in BOOLEANS or is_date(cell)
+
+
 def unit_of(text: str) -> str | None:
     """The "kg" of "12 kg", or the "USD" of "USD 12"."""
     return (found[1] or found[2]) if (found := _UNIT.fullmatch(text)) else None

@@ -52,10 +52,12 @@ class DelimitedSource:
         if self._first_line is None:
             return
         line, size, width = self._first_line, self._path.stat().st_size, len(self.names)
+        # Each column of a chunk has a fixed cost, which a few very long rows would not repay.
+        length = CHUNK_CHARACTERS * min(16, 1 + width // 4000)
         with open_text(self._path, self._encoding) as (stream, raw):
             following = next(islice(stream, line - 1, None), "")
             while following:
-                text = following + stream.read(CHUNK_CHARACTERS) + stream.readline()
+                text = following + stream.read(length) + stream.readline()
                 is_first, following = line == self._first_line, stream.readline()
                 parsed = self._split_regular(text, line)
                 if parsed is None:

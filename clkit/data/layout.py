@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .cells import BOOLEANS, any_number, clean, is_date, is_missing, unit_of
+from .cells import any_number, clean, is_date, is_missing, is_value
 from .errors import DataError, quote
+from .headers import numbers_are_names
 
 Row = tuple[int, list[str]]  # A line number, and the cells that start on that line.
 
@@ -45,12 +46,16 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
     width = max(extent(row) for row in body)
     columns = _numeric_columns(body[1:] or body, width)
 
-    first = next((i for i, row in enumerate(rows) if _is_data(row, columns, width)), len(rows))
+    # Above two columns of numbers, "Date,2024-01-31" is as wide as the table.
+    details = _details_end(sample, rows) if width == 2 and 0 in columns else 0
+    first = next((i for i in range(details, len(rows)) if _is_data(rows[i], columns, width)), len(rows))
     at = _header_above(sample[: first + 1], rows[:first], width)
     notes = []
     if at is None and first == len(rows):
         at = 0
     if at is None:
+        while first and sample[first - 1][0] + 1 == sample[first][0] and _has_gaps(rows[first - 1], columns):
+            first -= 1
         at, place = first, f"{word} {sample[first][0]}"
         if header is not False and at and extent(rows[at - 1]) > 1 and _is_short_header(sample, rows, at):
             raise DataError(
@@ -59,7 +64,7 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
                 "--no-header."
             )
         if header is None:
-            header = _numbers_are_names(rows[at], rows[at + 1 :], columns, place)
+            header = numbers_are_names(rows[at], rows[at + 1 :], columns, place)
             if header:
                 notes.append(
                     f"Took {place} as the header, though it has numbers. If it is data, give --no-header."
@@ -80,18 +85,32 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
     return Layout(_names(rows[at], rows[start:], width), start, notes)
 
 
+def _details_end(sample: list[Row], rows: list[list[str]]) -> int:
+    """The position of a row of names after a blank line, if only labelled rows come before it. Else 0."""
+    for i, row in enumerate(rows[:10]):
+        if is_value(row[0]):
+            break
+        if i and sample[i][0] > sample[i - 1][0] + 1 and not any(is_value(c) or is_missing(c) for c in row):
+            return i
+    return 0
+
+
+def _has_gaps(row: list[str], columns: list[int]) -> bool:
+    """Whether a row that was too empty to pass for data has only values and gaps where numbers go."""
+    cells = [row[j] for j in columns if j < len(row)]
+    is_label = row[0].endswith(":") or row[0].startswith("# ")
+    fits = len(cells) == len(columns) and all(is_value(cell) or is_missing(cell) for cell in cells)
+    return fits and any(cells) and not is_label
+
+
 def _is_short_header(sample: list[Row], rows: list[list[str]], at: int) -> bool:
     """Whether the row right above the data is all words, and so no title to skip in silence."""
     above = rows[at - 1]
-    return sample[at - 1][0] + 1 == sample[at][0] and not any(map(_is_value, above)) and above[0][:1] != "#"
+    return sample[at - 1][0] + 1 == sample[at][0] and not any(map(is_value, above)) and above[0][:1] != "#"
 
 
 def _text(row: list[str]) -> str:
     return " ".join(filter(None, row))
-
-
-def _is_value(cell: str) -> bool:
-    return any_number(cell) is not None or cell.lower() in BOOLEANS or is_date(cell)
 
 
 def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
@@ -100,34 +119,34 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
     for j in range(width):
         if min(j, width - 1 - j) < _JUDGED_COLUMNS / 2:
             cells = [row[j] for row in rows if j < len(row) and not is_missing(row[j])]
-            if cells and sum(map(_is_value, cells)) >= len(cells) / 2:
+            if cells and sum(map(is_value, cells)) >= len(cells) / 2:
                 found.append(j)
     return found
 
 
 def _is_data(row: list[str], columns: list[int], width: int) -> bool:
-    if not _is_value(row[0]) and row[0]:
+    if not is_value(row[0]) and row[0]:
         is_detail = extent(row) <= 2 < width or (len(row) < width and len(row) <= 3)  # "Exported,2024"
         if is_detail or row[0].endswith(":") or row[0].startswith("# "):
             return False
     if width > 2 and extent(row) == 1 and (len(row) == 1 or is_date(row[0])):
         return False
-    return any(_is_value(row[j]) for j in columns if j < len(row))
+    return any(is_value(row[j]) for j in columns if j < len(row))
 
 
 def _header_above(sample: list[Row], rows: list[list[str]], width: int) -> int | None:
     """Among the rows above the data, the one that names the most columns."""
     best, most = None, 0
     for i, row in enumerate(rows):
-        names = {cell for cell in row if not is_missing(cell) and not _is_value(cell)}
+        names = {cell for cell in row if not is_missing(cell) and not is_value(cell)}
         is_title = width > 1 and extent(row) == 1
-        if is_title or len(row) < width - 1 or (len(names) < width / 2 and any(map(_is_value, row))):
+        if is_title or len(row) < width - 1 or (len(names) < width / 2 and any(map(is_value, row))):
             continue
         if width > 2 and len(names) == 1 and sum(map(bool, row)) == 1:
             continue
         count = min(len(names) + (not row[0] and all(row[1:width])), width)  # Row names need no heading.
         after_gap = i > 0 and (sample[i][0] > sample[i - 1][0] + 1 or rows[i - 1][0].startswith("# "))
-        is_complete = not any(_is_value(cell) or (cell and is_missing(cell)) for cell in row)
+        is_complete = not any(is_value(cell) or (cell and is_missing(cell)) for cell in row)
         is_next_to_data = i == len(rows) - 1 < len(sample) - 1
         if count > most or (count == most > 0 and after_gap and is_complete and is_next_to_data):
             best, most = i, count
@@ -137,43 +156,6 @@ def _header_above(sample: list[Row], rows: list[list[str]], width: int) -> int |
 def _is_units(row: list[str], columns: list[int]) -> bool:
     cells = [row[j] for j in columns if j < len(row) and not is_missing(row[j])]
     return bool(cells) and sum(_UNITS.fullmatch(cell) is not None for cell in cells) > len(cells) / 2
-
-
-def _numbers_are_names(row: list[str], below: list[list[str]], columns: list[int], place: str) -> bool:
-    """Whether a first row with numbers in it (years, wavelengths, gene numbers) is a header."""
-    cells = {j: row[j] for j in columns if j < len(row) and not is_missing(row[j])}
-    dated = {
-        j for j in cells if not below or any(j < len(other) and is_date(other[j]) for other in below[:9])
-    }
-    words = [cell for j, cell in cells.items() if not _is_value(cell) or (is_date(cell) and j not in dated)]
-    numbers = {j: value for j, cell in cells.items() if (value := any_number(cell)) is not None}
-    values = list(numbers.values())
-    steps = {b - a for a, b in pairwise(values)}
-    ordered = bool(steps) and (min(steps) > 0 or max(steps) < 0)
-    unusual = sum(_stands_out(value, j, below) for j, value in numbers.items()) > len(numbers) / 2
-    counting = steps == {1} and (len(values) >= 6 or unusual or 1900 < values[0] < 2100)
-    if counting or (steps == {1} and not row[0] and values[0] == 0):
-        return True
-    if words and (unusual or len(words) > len(values) or (ordered and len(values) > 3)):
-        return True
-    if words and any(unit_of(word) is None for word in words) and len(words) == len(values):
-        return True
-    if words or (ordered and unusual and len(values) > 2):
-        raise DataError(
-            f"{place} could be column names or data: {quote(_text(row))}. Give --header or --no-header."
-        )
-    return False
-
-
-def _stands_out(value: float, j: int, below: list[list[str]]) -> bool:
-    """Whether a value is far from its column's others, or is a whole number above fractions."""
-    others = [v for row in below[:30] if j < len(row) and (v := any_number(row[j])) is not None]
-    if len(others) < 3:
-        return False
-    if value.is_integer() and sum(v.is_integer() for v in others) <= len(others) / 4:
-        return True
-    low, high = min(others), max(others)
-    return not low - 3 * (high - low) <= value <= high + 3 * (high - low)
 
 
 def _names(header: list[str], below: list[list[str]], width: int) -> list[str]:

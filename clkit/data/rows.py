@@ -13,7 +13,8 @@ from .layout import Row, extent
 from .source import Chunk
 
 _TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|total general|totaa?le?|sum|summe|gesamt|mean|average|итого|合计|合計):?",
+    r"((grand |sub-?)?totals?|total general|totaa?le?|sum|summe|gesamt|mean|average|итого|合计|合計)"
+    r"( ?\(.*\))?:?",
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r"(sources?|notes?)\s*:|[*#†©]+\s|```", re.IGNORECASE)
@@ -66,7 +67,7 @@ def without_totals(chunk: Chunk, is_whole: bool, notes: list[str]) -> Chunk:
     end = size = len(chunk.lines)
     while end > max(2, size - _MAX_SUMMARY_ROWS) and _total_label(chunk, end - 1):
         end -= 1
-    if end == size and is_whole and size > 4:
+    if end == size and is_whole and size > 3:
         matches = _summarises(chunk, size - 1, size - 1, labelled=False)
         end -= len(matches) > 1 and all(matches)
     for row in range(end, size):

@@ -1,5 +1,6 @@
 """One pass over a table, from cells to features. Files in memory and streams both come through here."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -77,6 +78,8 @@ class TableReader:
                     f"One-hot encoded {quote(field.name)}, {counted(len(levels), 'level')}: "
                     f"{listing(levels, 6)}."
                 )
+                if totals := [name for name in levels if re.search(r"(?i)\b(sub)?totals?$", name)]:
+                    notes.append(f"Rows labelled {listing(totals)} were kept. Delete them if they are sums.")
                 spellings = Counter(map(fold, levels))
                 if alike := [name for name in levels if spellings[fold(name)] > 1]:
                     notes.append(

@@ -47,6 +47,8 @@ def find_decimal(
 ) -> str | None:
     """The decimal mark that most cells prove, or None if no cell has one. Doubt is an error."""
     texts = [j for j in used if is_text(chunk.columns[j].type)]
+    if not texts:
+        return None
     pieces = [piece for j in texts for piece in _as_string(chunk.columns[j]).chunks]
     cells = pa.chunked_array(pieces, pa.string()).combine_chunks()
     marked = {mark: cells.filter(pc.match_substring(cells, mark)) for mark in ",."}

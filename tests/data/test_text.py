@@ -51,6 +51,7 @@ SAME = {
     "units": HEAD + "m2,,EUR\n" + BODY,
     "comment header": "# " + PLAIN,
     "totals": PLAIN + "Total,,3714\n",
+    "counted totals": PLAIN + "Total (n=4),,3714\n",
     "unlabelled totals": PLAIN + "6.875,,3714\n",
     "footnote": PLAIN + "\nSource: a survey, 2024\n",
     "row names": numbered('"",'),
@@ -138,6 +139,8 @@ def test_missing_files_and_plain_folders_are_refused(tmp_path):
     ("header", "names"),
     [
         ("y,1377,48,2487", ["1377", "48", "2487"]),
+        ("y,3,1,2", ["3", "1", "2"]),
+        ("900,902,904,906", ["900", "902", "904"]),
         ("0,1,2,3", ["0", "1", "2"]),
         ("2019,2020,2021,2022", ["2019", "2020", "2021"]),
         ("2024-01,2024-02,2024-03,2024-04", ["2024-01", "2024-02", "2024-03"]),
@@ -151,6 +154,7 @@ def test_headers_that_look_like_values_are_recognised(read, header, names):
 def test_a_file_without_a_header_keeps_its_first_row(read):
     data = read("1,2,3\n4,5,6\n7,8,9\n10,11,12\n")
     assert (list(data.feature_names), data.y.tolist()) == (["x1", "x2"], [3, 6, 9, 12])
+    assert read("1,2,3,4,5,6\n7,8,9,10,11,12\n").y.tolist() == [6, 12]
     assert read(BODY).X.tolist() == X
     assert read("1,2,3\n4,5,6\n", header=True).y.tolist() == [6]
 
@@ -158,6 +162,22 @@ def test_a_file_without_a_header_keeps_its_first_row(read):
 @pytest.mark.parametrize("target", ["SIZE", " size", "1"])
 def test_the_target_is_found_in_any_case_or_by_number(read, target):
     assert read(PLAIN, target=target).y.tolist() == [1.5, 2.25, 0.125, 3]
+
+
+@pytest.mark.parametrize("content", ["red,1,\nred,2,3\nblue,5,6\nblue,1,1\n", "NA,NA\n1,2\n3,4\n"])
+def test_a_first_row_with_gaps_is_no_title(read, content):
+    with pytest.raises(DataError, match=r"line 1.*--drop-missing"):
+        read(content)
+
+
+def test_details_as_wide_as_the_table_are_skipped(read):
+    data = read("Site,North\nDate,2024-01-01\n\nx,y\n1,2\n3,4\n5,6\n")
+    assert (list(data.feature_names), data.y.tolist()) == (["x"], [2, 4, 6])
+
+
+def test_subtotals_inside_the_table_are_pointed_out(read):
+    data = read("g,a,y\nA,1,2\nA,2,3\nA total,3,5\nB,1,1\n")
+    assert any("'A total' were kept" in note for note in data.notes)
 
 
 def test_flags_settle_ambiguity(read):
