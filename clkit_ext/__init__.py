@@ -1,0 +1,1 @@
+"""Compiled kernels. They trust their arguments: use them through `clkit`, which checks."""

@@ -1,0 +1,105 @@
+"""Products with the blocks of M = U U^T. Reference twins: `jacobian`, `split_amat`.
+
+Block j holds the indices members[starts[j]:starts[j + 1]]. Column j of U holds `scales` at those
+indices, so Z = A U takes one read of the members' columns and no other part of A.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t
+
+ctypedef fused index_t:
+    int32_t
+    int64_t
+
+
+def apply_jacobian(const Py_ssize_t[::1] members, const Py_ssize_t[::1] starts, const double[::1] v):
+    """M v: each block's mean of v on that block, and zero elsewhere. O(n)."""
+    product = np.zeros(v.shape[0])
+    cdef double[::1] out = product
+    cdef Py_ssize_t i, j
+    cdef double mean
+    with nogil:
+        for j in range(starts.shape[0] - 1):
+            mean = 0
+            for i in range(starts[j], starts[j + 1]):
+                mean += v[members[i]]
+            mean /= starts[j + 1] - starts[j]
+            for i in range(starts[j], starts[j + 1]):
+                out[members[i]] = mean
+    return product
+
+
+def combine_dense(
+    const double[:, :] A,
+    const Py_ssize_t[::1] members,
+    const Py_ssize_t[::1] starts,
+    const double[::1] scales,
+):
+    """Z = A U, in the memory order of A, whose rows or columns must be contiguous. O(m len(members))."""
+    cdef Py_ssize_t i, j, row, m = A.shape[0], t = starts.shape[0] - 1
+    cdef bint by_columns = A.strides[0] == sizeof(double)
+    Z = np.empty((m, t), order="F" if by_columns else "C")
+    if t == 0 or m == 0:
+        return Z
+    cdef double[:, :] out = Z
+    cdef const double* source
+    cdef double* target
+    cdef double scale, total
+    with nogil:
+        if by_columns:
+            for j in range(t):
+                target = &out[0, j]
+                source, scale = &A[0, members[starts[j]]], scales[starts[j]]
+                for row in range(m):
+                    target[row] = scale * source[row]
+                for i in range(starts[j] + 1, starts[j + 1]):
+                    source, scale = &A[0, members[i]], scales[i]
+                    for row in range(m):
+                        target[row] += scale * source[row]
+        else:
+            for row in range(m):
+                source, target = &A[row, 0], &out[row, 0]
+                for j in range(t):
+                    total = 0
+                    for i in range(starts[j], starts[j + 1]):
+                        total += scales[i] * source[members[i]]
+                    target[j] = total
+    return Z
+
+
+def combine_sparse(
+    const double[::1] data,
+    const index_t[::1] indices,
+    const index_t[::1] indptr,
+    Py_ssize_t m,
+    const Py_ssize_t[::1] members,
+    const Py_ssize_t[::1] starts,
+    const double[::1] scales,
+):
+    """Z = A U for A in CSC form, as CSC arrays with unsorted rows. O(non-zeros of the members)."""
+    cdef Py_ssize_t i, j, entry, row, count, filled = 0, room = 0, t = starts.shape[0] - 1
+    with nogil:
+        for j in range(t):
+            count = 0
+            for i in range(starts[j], starts[j + 1]):
+                count += indptr[members[i] + 1] - indptr[members[i]]
+            room += min(count, m)
+    dtype = np.int32 if index_t is int32_t else np.int64
+    values, rows, pointers = np.empty(room), np.empty(room, dtype=dtype), np.zeros(t + 1, dtype=dtype)
+    cdef double[::1] z_data = values
+    cdef index_t[::1] z_indices = rows, z_indptr = pointers
+    cdef Py_ssize_t[::1] place = np.full(m, -1, dtype=np.intp)  # where each row was last written
+    with nogil:
+        for j in range(t):
+            for i in range(starts[j], starts[j + 1]):
+                for entry in range(indptr[members[i]], indptr[members[i] + 1]):
+                    row = indices[entry]
+                    if place[row] < z_indptr[j]:
+                        place[row] = filled
+                        z_indices[filled] = <index_t> row
+                        z_data[filled] = 0
+                        filled += 1
+                    z_data[place[row]] += scales[i] * data[entry]
+            z_indptr[j + 1] = <index_t> filled
+    return values[:filled], rows[:filled], pointers

@@ -1,0 +1,91 @@
+"""The exact minimum of the objective along a Newton direction, through the kinks of p.
+
+At step s the slope is curvature * (s - 1), plus a jump for each pair of clusters that has crossed.
+Most crossings are cheap, and are passed. The search stops where the slope turns non-negative: if
+that is at a kink, its two clusters should merge. O(t + crossings).
+"""
+
+from clkit_ext.pattern cimport Cluster, Pattern
+from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
+
+
+cdef class LineSearch:
+    def __init__(self, Pattern pattern):
+        self.pattern = pattern
+        self.room = 4096 + 8 * pattern.k
+        self.buffer = entry_buffer(2 * self.room + pattern.k)
+        self.kinks = entries_of(self.buffer)
+        self.trial = self.kinks + 2 * self.room
+
+    cdef void record(self, int upper, int lower, double limit) noexcept nogil:
+        """Note where two clusters meet, if they do so by step `limit`."""
+        cdef Cluster* clusters = self.pattern.clusters
+        cdef double closing = clusters[lower].direction - clusters[upper].direction
+        cdef double distance = max(clusters[upper].value - clusters[lower].value, 0.0)
+        if closing > 0 and distance <= limit * closing:
+            # Negated, since the sort is descending.
+            self.kinks[self.count] = Entry(
+                -distance / closing, <Py_ssize_t> upper * (self.pattern.k + 1) + lower
+            )
+            self.count += 1
+
+    cdef bint record_crossings(self, double limit) noexcept nogil:
+        """Note the non-zero pairs that swap by step `limit`: they are an insertion sort's moves."""
+        cdef int rank, slot, place, filled = 0
+        cdef double value
+        for rank in range(self.pattern.t + 1):
+            slot = self.pattern.ranking[rank]
+            if slot == self.pattern.zero:
+                continue
+            value = self.pattern.clusters[slot].value + limit * self.pattern.clusters[slot].direction
+            place = filled
+            while place > 0 and self.trial[place - 1].value < value:
+                if self.count == self.room:
+                    return False
+                self.record(<int> self.trial[place - 1].index, slot, limit)
+                self.trial[place] = self.trial[place - 1]
+                place -= 1
+            self.trial[place] = Entry(value, slot)
+            filled += 1
+        return True
+
+    cdef Stop walk(self, double curvature, double limit) noexcept nogil:
+        """The minimum on [0, limit], if the recorded kinks were the only ones."""
+        cdef Cluster* clusters = self.pattern.clusters
+        cdef Py_ssize_t i
+        cdef int upper, lower
+        cdef double step, weight, slope = -curvature
+        sort_entries(self.kinks, self.count, self.kinks + self.room)
+        for i in range(self.count):
+            step = -self.kinks[i].value
+            if step > limit or slope + step * curvature > 0:
+                break
+            upper = <int> (self.kinks[i].index // (self.pattern.k + 1))
+            lower = <int> (self.kinks[i].index % (self.pattern.k + 1))
+            weight = self.pattern.rho * clusters[upper].size * clusters[lower].size
+            if upper == self.pattern.zero:
+                weight += self.pattern.beta * clusters[lower].size
+            elif lower == self.pattern.zero:
+                weight += self.pattern.beta * clusters[upper].size
+            slope += 2 * weight * (clusters[lower].direction - clusters[upper].direction)
+            if slope + step * curvature >= 0:
+                return Stop(step, upper, lower, False)
+        return Stop(min(-slope / curvature, limit), -1, -1, self.count == 0 and limit == 1)
+
+    cdef Stop search(self, double curvature) noexcept nogil:
+        cdef int rank, zero = self.pattern.zero, middle = self.pattern.rank_of(zero)
+        self.count = 0
+        for rank in range(middle):
+            self.record(self.pattern.ranking[rank], zero, 1.0)
+        for rank in range(middle + 1, self.pattern.t + 1):
+            self.record(zero, self.pattern.ranking[rank], 1.0)
+        # The kinks at zero are few and steep. They bound the step, and so the crossings to list.
+        cdef Stop stop = self.walk(curvature, 1.0)
+        if self.pattern.rho == 0:
+            return stop
+        cdef Py_ssize_t at_zero = self.count
+        cdef double limit = stop.step
+        while not self.record_crossings(limit):
+            self.count = at_zero
+            limit /= 4
+        return self.walk(curvature, limit)

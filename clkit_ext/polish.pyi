@@ -1,0 +1,22 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Polish:
+    finished: bool
+    steps: int
+    flops: float
+    def __init__(
+        self,
+        G: NDArray[np.float64],
+        g: NDArray[np.float64],
+        x: NDArray[np.float64],
+        sizes: NDArray[np.float64],
+        beta: float,
+        rho: float,
+        tolerance: float,
+    ) -> None: ...
+    @property
+    def x(self) -> NDArray[np.float64]: ...
+    @property
+    def n_clusters(self) -> int: ...
+    def run(self, flops: float) -> None: ...

@@ -1,0 +1,167 @@
+"""The polish, run to the end: an active-set method over patterns of clusters.
+
+It minimises  g^T d + d^T (G + Diag(ridge)) d / 2 + p(x + d)  over d, where variable j stands for
+sizes[j] equal coefficients. On the current pattern that is one linear system. The Newton step
+towards its solution merges two clusters if it stops at a kink; once the step arrives, the clusters
+that violate the optimality conditions are split. The objective falls at every step, and ties and
+zeros are exact. A step costs O(t^2), and a search for splits O(k nnz).
+
+Reference twin: none, since the paper has no such method. The tests hold it to the certified optimum.
+"""
+
+import numpy as np
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs
+
+from clkit_ext.linesearch cimport LineSearch, Stop
+from clkit_ext.pattern cimport Cluster, Pattern
+from clkit_ext.pricing cimport Pricing
+
+from clkit_ext.sort import descending_order
+
+# A proximal term this small relative to each column keeps dependent columns solvable.
+cdef double RIDGE = 1e-13
+cdef enum:
+    FEWEST_SPLITS = 4
+    MOST_SPLITS = 48
+    PATIENCE = 40  # Newton steps with no merge, before the pattern is taken as solved
+
+
+cdef class Polish:
+    cdef Pattern pattern
+    cdef LineSearch search
+    cdef Pricing pricing
+    cdef double[::1] gradient, priced, norms, work
+    cdef int batch, offered, t_before, idle
+    cdef bint arrived, moved, last_step
+    cdef readonly bint finished
+    cdef readonly Py_ssize_t steps
+    cdef readonly double flops
+
+    def __init__(
+        self, const double[:, ::1] G, const double[::1] g, const double[::1] x, const double[::1] sizes,
+        double beta, double rho, double tolerance,
+    ):
+        squares = np.diagonal(G)
+        positive = squares[squares > 0]
+        squares = np.maximum(squares, positive.min() if positive.size else 1.0)
+        self.norms = np.sqrt(squares)
+        self.pattern = Pattern(G, RIDGE * squares, sizes, beta, rho)
+        self.search = LineSearch(self.pattern)
+        self.pricing = Pricing(self.pattern, self.norms, tolerance)
+        self.gradient, self.priced, self.work = np.array(g), np.array(x), np.empty(x.shape[0] + 1)
+        self.batch, self.moved = FEWEST_SPLITS, True
+        self.open_clusters(x)
+
+    @property
+    def x(self):
+        cdef int j
+        x = np.empty(self.pattern.k)
+        cdef double[::1] out = x
+        for j in range(self.pattern.k):
+            out[j] = self.pattern.clusters[self.pattern.label[j]].value
+        return x
+
+    @property
+    def n_clusters(self):
+        return self.pattern.t
+
+    def run(self, double flops):
+        """Work until `finished`, or until about `flops` more operations are spent."""
+        cdef double limit = self.flops + flops
+        with nogil:
+            while not self.finished and self.flops < limit:
+                if not self.arrived:
+                    self.newton_step()
+                elif self.last_step:
+                    self.finished = True
+                else:
+                    self.split()
+
+    cdef int open_clusters(self, const double[::1] x) except -1:
+        """Make the pattern that of x. With rho = 0, variables that tie stay apart."""
+        cdef int[::1] order = descending_order(x).astype(np.intc)
+        cdef int j, first = 0, k = self.pattern.k
+        cdef double value
+        cdef double[::1] floors = np.zeros(k)
+        with nogil:
+            for j in range(k):
+                value = x[order[j]]
+                if value != 0:
+                    floors[self.pattern.t] += self.pattern.ridge[order[j]]
+                if j + 1 == k or x[order[j + 1]] != value or self.pattern.rho == 0:
+                    if value != 0:
+                        self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + (value < 0))
+                    first = j + 1
+            self.gather_gradient()
+        return self.pattern.factor.decompose(floors)
+
+    cdef void gather_gradient(self) noexcept nogil:
+        cdef Cluster* clusters = self.pattern.clusters
+        cdef int j, slot
+        for slot in range(self.pattern.t):
+            clusters[slot].smooth = 0
+        for j in range(self.pattern.k):
+            slot = self.pattern.label[j]
+            clusters[slot].smooth += self.gradient[j]
+
+    cdef void newton_step(self) noexcept nogil:
+        cdef Cluster* clusters = self.pattern.clusters
+        cdef int* ranking = &self.pattern.ranking[0]
+        cdef int slot, rank, place, t = self.pattern.t
+        self.pattern.update_pulls()
+        for slot in range(t):
+            self.work[slot] = -clusters[slot].smooth - clusters[slot].size * clusters[slot].pull
+        cdef double curvature = self.pattern.factor.solve(&self.work[0])
+        self.flops += 4.0 * t * t + 2000
+        if not curvature > 0:
+            self.arrived = True
+            return
+        for slot in range(t):
+            clusters[slot].direction = self.work[slot]
+        cdef Stop stop = self.search.search(curvature)
+        self.steps += 1
+        self.moved |= stop.step > 0
+
+        for slot in range(t):
+            clusters[slot].value += stop.step * clusters[slot].direction
+            clusters[slot].smooth -= stop.step * (
+                clusters[slot].smooth + clusters[slot].size * clusters[slot].pull
+            )
+        if stop.upper >= 0:
+            clusters[min(stop.upper, stop.lower)].value = clusters[max(stop.upper, stop.lower)].value
+            self.pattern.merge(stop.upper, stop.lower)
+        for rank in range(1, self.pattern.t + 1):
+            slot, place = ranking[rank], rank
+            while place > 0 and clusters[ranking[place - 1]].value < clusters[slot].value:
+                ranking[place] = ranking[place - 1]
+                place -= 1
+            ranking[place] = slot
+        self.idle = 0 if stop.upper >= 0 else self.idle + 1
+        self.arrived = stop.straight or self.idle >= PATIENCE
+
+    cdef void split(self) noexcept nogil:
+        """Bring the gradient up to date, and split. With nothing to split, refine once and end."""
+        cdef int j, t = self.pattern.t
+        cdef double value, magnitude = 0
+        for j in range(self.pattern.k):
+            value = self.pattern.clusters[self.pattern.label[j]].value
+            magnitude += fabs(value) * self.norms[j]
+            if value != self.priced[j]:
+                self.pattern.add_rows(&self.gradient[0], j, value - self.priced[j])
+                self.priced[j] = value
+                self.flops += 2.0 * self.pattern.k
+        # Offer more splits at once while most of them last.
+        if self.offered and 2 * (t - self.t_before) > self.offered:
+            self.batch = min(2 * self.batch, MOST_SPLITS)
+        else:
+            self.batch = max(self.batch * 3 // 4, FEWEST_SPLITS)
+        self.offered = 0
+        if self.moved or self.steps == 0:
+            self.offered = self.pricing.split(&self.gradient[0], DBL_EPSILON * magnitude, self.batch)
+        self.flops += 2.0 * self.offered * t * t + 40.0 * self.pattern.k
+        self.gather_gradient()
+        self.t_before, self.last_step = t, self.offered == 0
+        self.arrived = self.moved = False
+        self.idle = 0

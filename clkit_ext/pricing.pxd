@@ -1,0 +1,28 @@
+from clkit_ext.pattern cimport Pattern
+from clkit_ext.sort cimport Entry
+
+
+cdef struct Split:
+    int first  # the variables ranked[first:last] leave their cluster
+    int last
+    int side  # upwards (+1) or downwards (-1)
+
+
+cdef class Pricing:
+    cdef Pattern pattern
+    cdef const double[::1] norms
+    cdef double tolerance, noise
+    cdef int count
+    cdef int[::1] ends, members
+    cdef unsigned char[::1] buffer, storage
+    cdef Entry* ranked
+    cdef Entry* scores
+    cdef Entry* scratch
+    cdef Split* splits
+
+    cdef void offer(self, int first, int last, int side, double score) noexcept nogil
+    cdef double margin(self, double size, double norm) noexcept nogil
+    cdef void price_cluster(self, int slot, int first, int last) noexcept nogil
+    cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil
+    cdef void apply(self, Split split) noexcept nogil
+    cdef int split(self, const double* gradient, double noise, int most) noexcept nogil

@@ -1,0 +1,155 @@
+"""Split the clusters that the optimality conditions cannot hold together.
+
+Give each coefficient the force -gradient - pull. Lifting s of a cluster's N coefficients above the
+rest gains their total force and costs rho s (N - s), plus beta s if they leave zero. The s with the
+largest forces gain most, so one sort of each cluster finds its splits. O(k).
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+
+from clkit_ext.pattern cimport Cluster, Pattern
+from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
+
+
+cdef class Pricing:
+    def __init__(self, Pattern pattern, const double[::1] norms, double tolerance):
+        cdef int k = pattern.k
+        self.pattern, self.norms, self.tolerance = pattern, norms, tolerance
+        self.ends, self.members = np.empty(k + 2, dtype=np.intc), np.empty(k, dtype=np.intc)
+        self.buffer = entry_buffer(5 * k)
+        self.ranked = entries_of(self.buffer)
+        self.scores, self.scratch = self.ranked + k, self.ranked + 3 * k
+        self.storage = np.empty(2 * k * sizeof(Split), dtype=np.uint8)
+        self.splits = <Split*> &self.storage[0]
+
+    cdef void offer(self, int first, int last, int side, double score) noexcept nogil:
+        self.splits[self.count] = Split(first, last, side)
+        self.scores[self.count] = Entry(score, self.count)
+        self.count += 1
+
+    cdef double margin(self, double size, double norm) noexcept nogil:
+        """The gain below which a split is within the tolerance, or within rounding."""
+        cdef double bound = size * (self.pattern.beta + self.pattern.rho * (self.pattern.total - size))
+        return self.tolerance * bound + self.noise * norm
+
+    cdef void price_cluster(self, int slot, int first, int last) noexcept nogil:
+        """Offer the split of a non-zero cluster that gains most for the length of its column."""
+        cdef double whole = self.pattern.clusters[slot].size, mean = 0, length = 0
+        cdef double size = 0, norm = 0, force = 0, gain, shorter, best = 0
+        cdef int i, j, cut = -1
+        sort_entries(self.ranked + first, last - first, self.scratch)
+        for i in range(first, last):
+            j = <int> self.ranked[i].index
+            mean += self.pattern.sizes[j] * self.ranked[i].value / whole
+            length += self.norms[j]
+        for i in range(first, last - 1):
+            j = <int> self.ranked[i].index
+            size += self.pattern.sizes[j]
+            norm += self.norms[j]
+            force += self.pattern.sizes[j] * (self.ranked[i].value - mean)
+            gain = force - self.pattern.rho * size * (whole - size)
+            shorter = max(min(norm, length - norm), 1e-16 * length)
+            if gain > best * shorter and gain > self.margin(min(size, whole - size), shorter):
+                best, cut = gain / shorter, i + 1
+        if cut >= 0:
+            self.offer(first, cut, 1, best)
+
+    cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil:
+        """Offer up to `most` runs of the sorted zero cluster, each to leave behind the one before."""
+        cdef double rest = self.pattern.clusters[self.pattern.zero].size, ceiling = INFINITY
+        cdef double size, norm, force, gain, best, best_size = 0, gone = 0
+        cdef double beta = self.pattern.beta, rho = self.pattern.rho
+        cdef int i, j, cut
+        cdef Entry* entry
+        while most > 0:
+            size = norm = force = best = 0
+            cut = 0
+            for i in range(last - first):
+                entry = &self.ranked[first + i if side > 0 else last - 1 - i]
+                if side * entry.value <= beta - rho * (rest + gone):
+                    break  # from here on each variable costs more than it gains
+                j = <int> entry.index
+                size += self.pattern.sizes[j]
+                norm += self.norms[j]
+                force += side * self.pattern.sizes[j] * entry.value
+                gain = force - size * (beta + rho * (rest - size - gone))
+                if gain > best * norm and gain > self.margin(size, norm):
+                    best, best_size, cut = gain / norm, size, i + 1
+                if cut and i + 1 >= 2 * cut + 8:
+                    break
+            if cut == 0:
+                return
+            ceiling = min(ceiling, best)  # a run must not leave before the one ahead of it
+            if side > 0:
+                self.offer(first, first + cut, side, ceiling)
+                first += cut
+            else:
+                self.offer(last - cut, last, side, ceiling)
+                last -= cut
+            rest -= best_size
+            gone += best_size
+            most -= 1
+
+    cdef void apply(self, Split split) noexcept nogil:
+        cdef int i, count = 0, zero = self.pattern.zero
+        cdef int slot = self.pattern.label[self.ranked[split.first].index]
+        cdef int rank = self.pattern.rank_of(slot)
+        cdef double value = self.pattern.clusters[slot].value
+        cdef int* members = &self.members[0]
+        if slot != zero:  # dissolve the cluster, and open it again without the leavers
+            for i in range(split.first, split.last):
+                self.pattern.label[self.ranked[i].index] = zero
+            for i in range(self.pattern.k):
+                if self.pattern.label[i] == slot:
+                    members[count] = i
+                    count += 1
+            self.pattern.close(slot, zero)
+            self.pattern.open(members, count, value, rank)
+        for i in range(split.first, split.last):
+            members[i - split.first] = <int> self.ranked[i].index
+        self.pattern.open(members, split.last - split.first, value, rank + (split.side < 0))
+
+    cdef int split(self, const double* gradient, double noise, int most) noexcept nogil:
+        """Make the best splits, `most` at the most, and return their number.
+
+        `noise` times a column's norm bounds the rounding error in its gradient.
+        """
+        cdef int i, j, slot, first, t = self.pattern.t, zero = self.pattern.zero
+        cdef Cluster* clusters = self.pattern.clusters
+        cdef double force, idle = self.pattern.beta - self.pattern.rho * clusters[zero].size
+        cdef int* ends = &self.ends[0]
+        self.noise, self.count = noise, 0
+        self.pattern.update_pulls()
+
+        # Deal the variables out by cluster, the zero cluster last and without its idle members.
+        for slot in range(t + 2):
+            ends[slot] = 0
+        for j in range(self.pattern.k):
+            ends[min(self.pattern.label[j], t) + 1] += 1
+        for slot in range(t):
+            ends[slot + 1] += ends[slot]
+        for j in range(self.pattern.k):
+            force = -gradient[j] / self.pattern.sizes[j] - clusters[self.pattern.label[j]].pull
+            slot = min(self.pattern.label[j], t)
+            if slot < t or force > idle or -force > idle:
+                self.ranked[ends[slot]] = Entry(force, j)
+                ends[slot] += 1
+
+        first = 0
+        for slot in range(t):
+            if ends[slot] - first > 1:
+                self.price_cluster(slot, first, ends[slot])
+            first = ends[slot]
+        sort_entries(self.ranked + first, ends[t] - first, self.scratch)
+        cdef int last = ends[t], offered = self.count
+        self.price_zero(first, last, 1, most)
+        if self.count > offered:
+            first = self.splits[self.count - 1].last
+        self.price_zero(first, last, -1, most)
+
+        sort_entries(self.scores, self.count, self.scratch)
+        for i in range(min(most, self.count)):
+            self.apply(self.splits[self.scores[i].index])
+        return min(most, self.count)

@@ -1,0 +1,106 @@
+"""Prox_p and the blocks of its Jacobian, from one sort. Reference twins: `prox`, `jacobian`.
+
+The cost is O(n), and only the entries that may come out non-zero are sorted. With `sizes`, entry j
+stands for sizes[j] coefficients that are held equal.
+"""
+
+import numpy as np
+
+from libc.math cimport copysign, fabs
+
+from clkit_ext.pava cimport Block, pool
+from clkit_ext.screen cimport Tails, sort_tails
+from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_vector
+
+
+cdef struct Output:
+    double* x  # all zero on entry
+    Py_ssize_t* members  # NULL if the blocks are not wanted
+    Py_ssize_t* starts
+    Py_ssize_t blocks
+
+
+cdef inline void emit(Output* out, const Entry* entries, Py_ssize_t count, double value) noexcept nogil:
+    cdef Py_ssize_t i, start
+    for i in range(count):
+        out.x[entries[i].index] = value
+    if out.members:
+        start = out.starts[out.blocks]
+        for i in range(count):
+            out.members[start + i] = entries[i].index
+        out.blocks += 1
+        out.starts[out.blocks] = start + count
+
+
+cdef void threshold_run(
+    const Entry* entries, Py_ssize_t count, double balance, int side,
+    double beta, double rho, const double* sizes, Block* blocks, Output* out,
+) noexcept nogil:
+    """Pool a sorted run, and soft-threshold its blocks.
+
+    `balance` is the number of coefficients from the run's start downwards, less those above it.
+    A run that is only the upper or lower tail (side +1 or -1) is trusted for that sign alone.
+    """
+    cdef Py_ssize_t j, start = 0
+    cdef double mean
+    for j in range(pool(entries, count, rho, sizes, blocks)):
+        mean = blocks[j].total / blocks[j].size - rho * (balance - blocks[j].size)
+        if fabs(mean) > beta and mean * side >= 0:
+            emit(out, entries + start, blocks[j].end - start, mean - copysign(beta, mean))
+        balance -= 2 * blocks[j].size
+        start = blocks[j].end
+
+
+cdef int fill(const double[::1] y, double beta, double rho, const double[::1] sizes, Output* out) except -1:
+    cdef Py_ssize_t i, bottom, n = y.shape[0]
+    cdef Entry single
+    if rho == 0:  # nothing is pooled, not even entries that tie
+        with nogil:
+            for i in range(n):
+                if fabs(y[i]) > beta:
+                    single.index = i
+                    emit(out, &single, 1, y[i] - copysign(beta, y[i]))
+        return 0
+
+    # The sort's scratch space is free again by the time that the blocks need it.
+    cdef unsigned char[::1] buffer = entry_buffer(n + (n * sizeof(Block)) // sizeof(Entry) + 1)
+    cdef Entry* entries = entries_of(buffer)
+    cdef Block* blocks = <Block*> (entries + n)
+    cdef Tails tails
+    cdef double total = 0
+    with nogil:
+        if sizes is not None:
+            for i in range(n):
+                total += sizes[i]
+            sort_vector(&y[0], n, entries, entries + n)
+            threshold_run(entries, n, total, 0, beta, rho, &sizes[0], blocks, out)
+        else:
+            tails = sort_tails(&y[0], n, beta, rho, entries, entries + n)
+            if tails.count == n:
+                threshold_run(entries, n, n, 0, beta, rho, NULL, blocks, out)
+            else:
+                bottom = tails.count - tails.top
+                threshold_run(entries, tails.top, n, 1, beta, rho, NULL, blocks, out)
+                threshold_run(entries + tails.top, bottom, 2 * bottom - n, -1, beta, rho, NULL, blocks, out)
+    return 0
+
+
+def prox(const double[::1] y, double beta, double rho, const double[::1] sizes=None):
+    """Prox_p(y)."""
+    x = np.zeros(y.shape[0])
+    cdef double[::1] x_view = x
+    cdef Output out = Output(&x_view[0], NULL, NULL, 0)
+    fill(y, beta, rho, sizes, &out)
+    return x
+
+
+def prox_blocks(const double[::1] y, double beta, double rho, const double[::1] sizes=None):
+    """Prox_p(y), and its non-zero blocks: block j is members[starts[j]:starts[j + 1]]."""
+    cdef Py_ssize_t n = y.shape[0]
+    x, members, starts = np.zeros(n), np.empty(n, dtype=np.intp), np.empty(n + 1, dtype=np.intp)
+    cdef double[::1] x_view = x
+    cdef Py_ssize_t[::1] members_view = members, starts_view = starts
+    cdef Output out = Output(&x_view[0], &members_view[0], &starts_view[0], 0)
+    starts_view[0] = 0
+    fill(y, beta, rho, sizes, &out)
+    return x, members[:starts_view[out.blocks]].copy(), starts[:out.blocks + 1].copy()
