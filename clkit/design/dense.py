@@ -1,0 +1,57 @@
+"""A dense matrix in either memory order, never copied."""
+
+from functools import cached_property
+
+import numpy as np
+
+from clkit import _kernels
+from clkit._typing import Matrix, Vector
+from clkit.design.base import ColumnDesign, member_scales
+from clkit.groups import Groups
+
+FLOPS_AT_ONCE = 2e10  # Python sees Ctrl-C only between BLAS calls, so long products go in pieces
+
+
+def cross_product(A: Matrix) -> Matrix:
+    """AᵀA."""
+    m, n = A.shape
+    rows = max(int(FLOPS_AT_ONCE / max(n, 1) ** 2), 512)
+    G = A[:rows].T @ A[:rows]
+    for start in range(rows, m, rows):
+        block = A[start : start + rows]
+        G += block.T @ block
+    return G
+
+
+class DenseDesign(ColumnDesign):
+    def __init__(self, A: Matrix, b: Vector) -> None:
+        self.A, self.b, self.n, self.entries = A, b, A.shape[1], A.size
+
+    def matvec(self, x: Vector) -> Vector:
+        if self.entries > 100_000:
+            support = np.flatnonzero(x != 0)
+            if len(support) < self.n / (4 if self.A.flags.f_contiguous else 32):
+                starts = np.array([0, len(support)] if len(support) else [0], dtype=np.intp)
+                return _kernels.combine_dense(self.A, support, starts, x[support]).sum(axis=1)
+        return self.A @ x
+
+    def rmatvec(self, r: Vector) -> Vector:
+        return self.A.T @ r
+
+    def combine(self, groups: Groups, scales: Vector | None = None) -> "DenseDesign":
+        Z = _kernels.combine_dense(self.A, groups.members, groups.starts, member_scales(groups, scales))
+        return DenseDesign(Z, self.b)
+
+    @cached_property
+    def gram(self) -> Matrix:
+        return cross_product(self.A)
+
+    def outer_gram(self) -> Matrix:
+        return cross_product(self.A.T)
+
+    @cached_property
+    def column_squares(self) -> Vector:
+        return np.einsum("ij,ij->j", self.A, self.A)
+
+    def row_squares(self) -> Vector:
+        return np.einsum("ij,ij->i", self.A, self.A)

@@ -1,0 +1,53 @@
+"""Data known only through AᵀA, Aᵀb and bᵀb, which is all that a tall problem needs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from clkit import _kernels
+from clkit._typing import Matrix, Vector
+from clkit.design.base import Design, member_scales
+from clkit.groups import Groups
+
+# The error allowed for in an entry of the Gram matrix, relative to its two columns' norms.
+ENTRY_ERROR = 64 * float(np.finfo(float).eps)
+
+
+class GramDesign(Design):
+    """A vector Av + sb is held as its n + 1 coefficients (v, s), so nothing has length m."""
+
+    def __init__(self, G: Matrix, Atb: Vector, btb: float) -> None:
+        self.G, self.Atb, self.btb = G, Atb, btb
+        self.n, self.entries = len(G), G.size
+        self.b = np.append(np.zeros(self.n), 1.0)
+
+    @classmethod
+    def of(cls, design: Design) -> "GramDesign":
+        return cls(design.gram, design.Atb, design.inner(design.b, design.b))
+
+    def matvec(self, x: Vector) -> Vector:
+        return np.append(x, 0.0)
+
+    def rmatvec(self, r: Vector) -> Vector:
+        return self.G @ r[:-1] + r[-1] * self.Atb
+
+    def inner(self, r: Vector, s: Vector) -> float:
+        return float(r[:-1] @ self.rmatvec(s) + r[-1] * (self.Atb @ s[:-1] + s[-1] * self.btb))
+
+    def combine(self, groups: Groups, scales: Vector | None = None) -> "GramDesign":
+        U = groups.members, groups.starts, member_scales(groups, scales)
+        GU = _kernels.combine_dense(self.G.T, *U)
+        Atb = groups.sum(self.Atb) * (1.0 if scales is None else scales)
+        return GramDesign(np.ascontiguousarray(_kernels.combine_dense(GU.T, *U)), Atb, self.btb)
+
+    @property
+    def gram(self) -> Matrix:
+        return self.G
+
+    @cached_property
+    def column_squares(self) -> Vector:
+        return np.maximum(np.diagonal(self.G), 0)
+
+    def rounding(self, x: Vector) -> float:
+        """‖Ax − b‖² is here a difference of terms as large as (Σ|x_j|‖A_j‖ + ‖b‖)²."""
+        return ENTRY_ERROR * float(np.abs(x) @ np.sqrt(self.column_squares) + self.btb**0.5) ** 2

@@ -1,0 +1,1 @@
+"""The algorithms, the certificate, and the one driver that runs them."""

@@ -1,0 +1,54 @@
+"""The certified gap: a bound on the relative error of the objective that holds at any point.
+
+For every ξ with p°(Aᵀξ) ≤ 1, D(ξ) = −½‖ξ‖² − ⟨b, ξ⟩ is a lower bound on the optimum, and
+
+    P(x) − D(ξ) = ½‖r − ξ‖² + p(x) + ⟨Aᵀξ, x⟩,    r = Ax − b.
+
+The right-hand side is what is computed, since ‖b‖² does not appear in it to cancel.
+Reference twin: `certified_gap`.
+"""
+
+import numpy as np
+
+from clkit._typing import Vector
+from clkit.solvers.problem import Problem
+
+EPS = float(np.finfo(float).eps)
+# When β is this small beside ρn, rounding alone in Σ(Aᵀξ) would spoil the scaling of ξ.
+WEAK_BETA = 1e-4
+
+
+def feasible(problem: Problem, xi: Vector, At_xi: Vector) -> tuple[Vector, Vector]:
+    """A dual feasible point near ξ, and Aᵀ times it."""
+    p = problem.p
+    if p.beta > WEAK_BETA * p.rho * p.total:
+        norm = p.dual_norm(At_xi)
+    else:
+        # Meet the condition for k = n, |⟨A·1, ξ⟩| ≤ nβ, by a move along A·1 instead.
+        if problem.design.row_sums:
+            a, At_a = problem.design.row_sums
+            total = float(At_xi.sum())
+            shift = (total - np.clip(total, -p.total * p.beta, p.total * p.beta)) / At_a.sum()
+            xi, At_xi = xi - shift * a, At_xi - shift * At_a
+        norm = p.proper_dual_norm(At_xi)
+    return (xi / norm, At_xi / norm) if norm > 1 else (xi, At_xi)
+
+
+def absolute_gap(problem: Problem, x: Vector, penalty: float, r: Vector, xi: Vector, At_xi: Vector) -> float:
+    """An upper bound on P(x) − P*, from any ξ. `penalty` is p(x), and r is Ax − b."""
+    xi, At_xi = feasible(problem, xi, At_xi)
+    difference = r - xi
+    gap = 0.5 * problem.design.inner(difference, difference) + penalty + float(At_xi @ x)
+    return max(gap, 0.0) + 4 * EPS * penalty + problem.design.rounding(x)
+
+
+def relative_gap(gap: float, objective: float) -> float:
+    """The optimum is never negative, so the relative error is at most 1."""
+    return min(gap / objective, 1.0) if objective > 0 else float(gap > 0)
+
+
+def step_gap(problem: Problem, x: Vector, r: Vector, xi: Vector, At_xi: Vector) -> float:
+    """The relative gap of x, from ξ."""
+    penalty = problem.p(x)
+    objective = 0.5 * problem.design.inner(r, r) + penalty
+    return relative_gap(absolute_gap(problem, x, penalty, r, xi, At_xi), objective)

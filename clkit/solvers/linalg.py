@@ -1,0 +1,96 @@
+"""Linear algebra that the algorithms share.
+
+Threaded work goes through NumPy alone. SciPy's wheels bring a second BLAS with its own threads, and
+two pools that take turns spin against each other.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg.blas import dtrsv
+from scipy.sparse.linalg import LinearOperator, cg
+
+from clkit._typing import Matrix, Vector
+from clkit.design import Design
+from clkit.design.base import ColumnDesign
+
+Operator = Callable[[Vector], Vector]
+DIRECT_LIMIT = 4000  # the largest matrix that is factored afresh at every Newton step
+
+
+def factor(G: Matrix, shift: float = 0.0) -> Operator:
+    """v ↦ (G + shift·I)⁻¹v, for positive semidefinite G, which is left as it is."""
+    H, diagonal = G.copy(), np.diagonal(G) + shift
+    # Rounding can leave a nearly singular matrix indefinite. A slightly larger one serves as well.
+    for jitter in (0.0, 1e-14, 1e-11, 1e-8, 1e-4):
+        np.fill_diagonal(H, diagonal * (1 + jitter))
+        try:
+            upper = np.linalg.cholesky(H.T).T
+            break
+        except np.linalg.LinAlgError:
+            continue
+    else:
+        return lambda v: v / diagonal
+    return lambda v: dtrsv(upper, dtrsv(upper, v, trans=1), overwrite_x=True)
+
+
+def conjugate_gradient(
+    apply: Operator, diagonal: Vector, v: Vector, rtol: float, limit: int, start: Vector | None = None
+) -> tuple[Vector, bool]:
+    """Solve apply(h) = v, preconditioned by the diagonal. Also say whether `rtol` was met."""
+    shape = (len(v), len(v))
+    scale = float(np.linalg.norm(v)) or 1.0
+    h, failed = cg(
+        LinearOperator(shape, apply, dtype=float),
+        v / scale,
+        x0=None if start is None else start / scale,
+        rtol=rtol,
+        maxiter=limit,
+        M=LinearOperator(shape, lambda w: w / diagonal, dtype=float),
+    )
+    return scale * h, not failed
+
+
+class ShiftedSystems:
+    """(I + σAAᵀ)⁻¹ and (σI + AᵀA)⁻¹ for changing σ, from one Gram matrix on the smaller side."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.wide = isinstance(design, ColumnDesign) and design.m <= design.n
+        self.G = design.outer_gram() if isinstance(design, ColumnDesign) and self.wide else design.gram
+
+    def dual(self, sigma: float) -> Operator:
+        A, solve = self.design, factor(self.G, 1 / sigma)
+        if self.wide:
+            return lambda v: solve(v) / sigma
+        return lambda v: v - A.matvec(solve(A.rmatvec(v)))
+
+    def primal(self, sigma: float) -> Operator:
+        A, solve = self.design, factor(self.G, sigma)
+        if self.wide:
+            return lambda v: (v - A.rmatvec(solve(A.matvec(v)))) / sigma
+        return solve
+
+
+def typical_square(design: Design) -> float:
+    """The mean squared norm of a column: the unit of AᵀA, which makes σ free of units."""
+    return float(design.column_squares.mean()) or 1.0
+
+
+def lipschitz_constant(design: Design) -> float:
+    """The largest eigenvalue of AᵀA, by the Lanczos process, plus a margin of 1%."""
+    v = np.random.default_rng(0).standard_normal(design.n)
+    v /= np.linalg.norm(v)
+    previous, coupling, estimate = np.zeros(design.n), 0.0, 0.0
+    T = np.zeros((101, 101))
+    for k in range(100):
+        w = design.rmatvec(design.matvec(v)) - coupling * previous
+        T[k, k] = w @ v
+        w -= T[k, k] * v
+        scale = float(np.abs(w).max()) or 1.0
+        coupling = T[k + 1, k] = scale * float(np.linalg.norm(w / scale))
+        last, estimate = estimate, float(np.linalg.eigvalsh(T[: k + 1, : k + 1])[-1])
+        if coupling <= 1e-10 * estimate or (k >= 8 and estimate <= last * (1 + 1e-5)):
+            break
+        previous, v = v, w / coupling
+    return 1.01 * estimate or 1.0

@@ -1,0 +1,43 @@
+"""The table of methods. To add one, write a generator of steps and list it here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from clkit.design import Design, GramDesign
+from clkit.solvers.apg import apg
+from clkit.solvers.auto import auto
+from clkit.solvers.dual_admm import d_admm, d_iadmm, d_ladmm
+from clkit.solvers.primal_admm import p_admm
+from clkit.solvers.primal_ssnal import p_ssnal
+from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.ssnal import ssnal
+
+
+@dataclass(frozen=True)
+class Method:
+    steps: Callable[[Problem, Step], Steps]
+    gram_limit: int = 0  # tall data with up to this many features is solved from its Gram matrix
+    max_iter: int = 10_000
+    stride: int = 1  # after the first few steps, only one in this many is measured
+    patience: int = 12  # measured steps with no progress, before it has stalled
+    stalls_below: float = 1.0  # at a larger gap, no progress means slow and not stalled
+
+    def wants_gram(self, design: Design) -> bool:
+        tall = design.entries >= 2 * design.n**2
+        return tall and design.n <= self.gram_limit and not isinstance(design, GramDesign)
+
+
+# A certificate costs as much as a first-order step. 20,000 is the paper's limit.
+_first_order = partial(Method, max_iter=20_000, stride=10, patience=100, stalls_below=1e-9)
+
+METHODS = {
+    "auto": Method(auto, gram_limit=2500, patience=4),
+    "ssnal": Method(ssnal),
+    "p-ssnal": Method(p_ssnal, gram_limit=6000),
+    "d-admm": _first_order(d_admm),
+    "d-iadmm": _first_order(d_iadmm),
+    "d-ladmm": _first_order(d_ladmm),
+    "p-admm": _first_order(p_admm, gram_limit=6000),
+    "apg": _first_order(apg, gram_limit=6000),
+}

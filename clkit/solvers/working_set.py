@@ -1,0 +1,97 @@
+"""Choose the groups of features that the next restricted problem may move.
+
+Features outside the groups stay at zero, and those within one stay equal. The groups always let
+the current point be represented, and always hold a direction of descent if there is one.
+"""
+
+import numpy as np
+
+from clkit import _kernels
+from clkit._typing import Indices, Vector
+from clkit.groups import Groups
+from clkit.regularizer import Regularizer
+
+DEPTH = 8  # candidates looked at for each one taken, since copies of a column count once
+
+
+def _descending(members: Indices, key: Vector) -> Indices:
+    return members[_kernels.descending_order(key[members])]
+
+
+def _distinct(force: Vector) -> np.ndarray:
+    """Where neighbours differ. Copies of a column have the same force, and so share a group."""
+    return np.abs(np.diff(force)) > 1e-13 * np.abs(force[1:])
+
+
+def _thin(breaks: np.ndarray, keep: int, both_ends: bool) -> None:
+    """Keep the first `keep` breaks (and the last), and ever fewer of those further in."""
+    places = np.flatnonzero(breaks)
+    depth = np.arange(len(places))
+    if both_ends:
+        depth = np.minimum(depth, depth[::-1])
+    ladder = np.unique((keep * 1.5 ** np.arange(50)).astype(np.intp))
+    breaks[places[(depth >= keep) & ~np.isin(depth, ladder)]] = False
+
+
+def _support_groups(x: Vector, force: Vector, support: Indices, p: Regularizer, room: int) -> Groups:
+    """Every distinct feature of a small cluster alone. A big one frees only its two fringes."""
+    members = _descending(_descending(support, force), x)
+    between = np.diff(x[members]) != 0
+    breaks = between | _distinct(force[members])
+    if np.count_nonzero(breaks) - np.count_nonzero(between) > room:
+        clusters = Groups.cut(members, between)
+        big = np.flatnonzero(clusters.counts > 16)
+        keep = max(room // (2 * len(big) + 1), 4)
+        for start, end in zip(clusters.starts[big], clusters.starts[big + 1], strict=True):
+            inside = force[members[start:end]]
+            s = np.arange(1, end - start)
+            gain = np.cumsum(inside - inside.mean())[:-1] - p.rho * s * (end - start - s)
+            _thin(breaks[start : end - 1], keep, both_ends=True)
+            breaks[start + np.argmax(gain)] = True
+    return Groups.cut(members, breaks)
+
+
+def _leavers(force: Vector, support: Indices, p: Regularizer, room: int) -> Groups:
+    """The zero coefficients that pull hardest. `force` is zero on the support."""
+    zeros = p.n - len(support)
+    strength = np.abs(force)
+    strength[support] = -1
+    depth = min(DEPTH * room, zeros)
+    if depth == 0:
+        return Groups.singletons(support[:0])
+    members = np.argpartition(strength, p.n - depth)[p.n - depth :]
+    members = _descending(members, strength)
+    breaks = _distinct(force[members])
+    groups = Groups.cut(members, breaks)
+    count = min(room, len(groups))
+    return Groups(members[: groups.starts[count]], groups.starts[: count + 1])
+
+
+def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, zeros: int, taken: Groups) -> Groups:
+    """Zero coefficients that can only leave zero in a crowd, as a few large groups."""
+    groups = Groups.singletons(taken.members[:0])
+    moved = _kernels.prox(force[is_free], p.beta, p.rho)
+    free = np.flatnonzero(is_free)
+    for side in (1, -1):
+        members = np.setdiff1d(free[side * moved > 0], taken.members, assume_unique=True)
+        members = _descending(members, side * force)
+        breaks = _distinct(force[members])
+        _thin(breaks, 8, both_ends=True)
+        groups += Groups.cut(members, breaks)
+    return groups
+
+
+def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int) -> Groups:
+    """The support of x, and about `room` more groups."""
+    support = np.flatnonzero(x != 0)
+    # A zero coefficient is drawn up by each positive one, and down by each negative one.
+    force = p.rho * np.sign(x[support]).sum() - gradient
+    zeros = p.n - len(support)
+    leavers = _leavers(force, support, p, room)
+    groups = _support_groups(x, force, support, p, room) + leavers
+    if p.rho > 0 and len(leavers.members) < zeros:
+        alone = Regularizer(p.beta + p.rho * (zeros - len(leavers.members)), p.rho, len(leavers.members))
+        near = alone.dual_norm(force[leavers.members])
+        if near <= 1 + 1e-9 or p.rho * p.n > 2 * p.beta:
+            groups += _bulk(force, x == 0, p, zeros, leavers)
+    return groups
