@@ -1,0 +1,5 @@
+"""`clkit bench`."""
+
+
+def bench() -> int:
+    raise NotImplementedError

@@ -1,0 +1,72 @@
+"""`clkit cv`."""
+
+from typing import Annotated
+
+from clkit import _checks
+from clkit.cli.command import NOT_CONVERGED
+from clkit.cli.console import notice, progress_bar, show, show_json
+from clkit.cli.options import Data, Everything, Grid, Output, Solver, option
+from clkit.cli.solve import save_fit, solve_live
+from clkit.models.tuning import FUSIONS, RULES, Tuning
+from clkit.report.summary import describe_fit, describe_tuning
+from clkit.report.tables import certificate, cluster_table, heading, tuning_table
+
+
+def cv(
+    data: Data,
+    grid: Grid,
+    solver: Solver,
+    output: Output,
+    fusion: Annotated[
+        list[float] | None,
+        option(
+            "Model", "A fusion to try; may be repeated.", show_default=", ".join(f"{f:g}" for f in FUSIONS)
+        ),
+    ] = None,
+    folds: Annotated[int, option("Model", "The number of folds.", min=2)] = 5,
+    rule: Annotated[
+        str,
+        option("Model", "min takes the least error; 1se, a simpler model within one standard error of it."),
+    ] = "1se",
+    jobs: Annotated[
+        int | None, option("Solver", "Paths to run at once; -1 uses every core.", "--jobs", "--n-jobs")
+    ] = None,
+    everything: Everything = False,
+) -> int:
+    """Choose the penalties by cross-validation, and print the features that share an effect."""
+    _checks.choice(rule, "--rule", RULES)
+    fusions = [_checks.number(value, "--fusion") for value in fusion or FUSIONS]
+    if jobs == 0:
+        raise ValueError("--jobs must be a positive number, or -1 for every core.")
+    output.check(data)
+    study = data.open(folds)
+    splits = study.splits(folds)
+    tuning = Tuning.plan(study.prepared, fusions, grid.points, grid.alpha1_min, folds)
+    with progress_bar("Cross-validating") as update:
+        for done in tuning.run(
+            study.source, splits, solver.tol, solver.settings(), refit=solver.refit, n_jobs=jobs
+        ):
+            update(done, f"{done:.0%}")
+    place = tuning.choose(rule)
+    if tuning.uncertified:
+        notice(f"{tuning.uncertified} of the {tuning.errors.size} fits in the folds are not certified.")
+    if place[1] == grid.points - 1:
+        notice("The smallest penalty on the grid was chosen; a lower --alpha1-min may predict better.")
+    beta = float(tuning.alphas[place]) * study.prepared.weight
+    found = solve_live(study, beta, study.prepared.rho(beta, float(tuning.fusions[place[0]])), solver)
+
+    if output.json:
+        show_json({**describe_fit(study, found), "cv": describe_tuning(tuning, rule)})
+    else:
+        clusters = cluster_table(study, found, everything)
+        show(heading(study), "", tuning_table(tuning, rule), "", clusters, "", certificate(study, found))
+    if output.out:
+        save_fit(output.out, study, found)
+    if output.plot:
+        from clkit.report import figures
+
+        figure, (left, right) = figures.panels(2)
+        figures.draw_surface(left, tuning.fusions, tuning.alpha1s, tuning.mean, place, r"$\alpha_1$")
+        figures.draw_fit(right, study, found)
+        figures.save_figure(figure, output.plot)
+    return 0 if found.result.converged and not tuning.uncertified else NOT_CONVERGED

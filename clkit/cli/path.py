@@ -1,0 +1,58 @@
+"""`clkit path`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from clkit import _checks
+from clkit.cli.command import NOT_CONVERGED
+from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
+from clkit.cli.options import Data, Grid, Output, Solver, option
+from clkit.models.fit import Fit, fit_path
+from clkit.models.paths import beta_grid, collect
+from clkit.models.study import FUSION
+from clkit.report.summary import describe_path, write_path
+from clkit.report.tables import heading, path_table
+
+
+def path(
+    data: Data,
+    grid: Grid,
+    solver: Solver,
+    output: Output,
+    fusion: Annotated[float, option("Model", "Sets rho = beta * fusion / n.")] = FUSION,
+) -> int:
+    """Solve along falling penalties, from the one at which every coefficient is zero."""
+    _checks.number(fusion, "--fusion")
+    output.check(data)
+    study = data.open()
+    betas = beta_grid(study.prepared, fusion, grid.points, grid.alpha1_min)
+    with progress_bar("Following the path") as update, polite_interrupt() as interrupted:
+
+        def fits() -> Iterator[Fit]:
+            settings = solver.settings(lambda _: interrupted.is_set())
+            for done, fit in enumerate(
+                fit_path(study.prepared, betas, fusion, solver.tol, settings, solver.refit), 1
+            ):
+                update(done / len(betas), f"alpha1 {fit.alpha1:.3g}")
+                yield fit
+                if interrupted.is_set():
+                    return
+
+        points = collect(fits(), fusion)
+    certified = int(points.converged.sum())
+    if certified < len(betas):
+        notice(f"Only {certified} of the {len(betas)} points are certified.")
+    if output.json:
+        show_json({**describe_path(study, points), "converged": certified == len(betas)})
+    else:
+        show(heading(study), "", path_table(points))
+    if output.out:
+        write_path(output.out, study, points)
+        notice(f"Saved {output.out}.")
+    if output.plot:
+        from clkit.report.figures import draw_path, panels, save_figure
+
+        figure, (ax,) = panels(1)
+        draw_path(ax, points, study.names)
+        save_figure(figure, output.plot)
+    return 0 if certified == len(betas) else NOT_CONVERGED

@@ -1,0 +1,5 @@
+"""`clkit tui`."""
+
+
+def tui() -> int:
+    raise NotImplementedError

@@ -1,0 +1,141 @@
+"""Regularisation paths."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from clkit import _checks
+from clkit._typing import Indices, Matrix, Vector
+from clkit.models.fit import Fit, fit_path
+from clkit.models.prepare import Prepared, Treatment
+from clkit.models.sources import Rows
+from clkit.solvers.api import checked_settings
+from clkit.solvers.path import largest_beta
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Solutions at falling penalties. Each array has one entry, or row, for each point."""
+
+    fusion: float
+    alphas: Vector  # the estimators' alpha
+    alpha1s: Vector  # the paper's α₁
+    betas: Vector
+    rhos: Vector
+    intercepts: Vector
+    objectives: Vector  # of the solver's problem: ½‖Ax − b‖² + p(x)
+    gaps: Vector
+    converged: np.ndarray
+    n_clusters: Indices
+    _values: sp.csr_array = field(repr=False)  # on the scale on which clusters are equal
+    _scale: Vector = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.betas)
+
+    @cached_property
+    def coefs(self) -> Matrix:
+        """The coefficients, on the scale of X."""
+        return self._values.toarray() / self._scale
+
+    def _active(self) -> tuple[Indices, Matrix]:
+        """The features that are ever non-zero, and their values at each point."""
+        used = np.unique(self._values.indices)
+        return used, self._values[:, used].toarray()
+
+
+def collect(fits: Iterable[Fit], fusion: float) -> Path:
+    """Gather one or more fits, keeping only their non-zero coefficients."""
+    figures, supports, values = [], [], []
+    for fit in fits:
+        result = fit.result
+        figures.append(
+            (
+                fit.alpha,
+                fit.alpha1,
+                fit.beta,
+                fit.rho,
+                fit.intercept,
+                result.objective,
+                result.gap,
+                result.converged,
+                fit.n_clusters,
+            )
+        )
+        supports.append(np.flatnonzero(fit.values != 0))
+        values.append(fit.values[supports[-1]])
+    starts = np.cumsum([0, *map(len, supports)])
+    scale = fit.prepared.scale
+    rows = sp.csr_array(
+        (np.concatenate(values), np.concatenate(supports), starts), (len(figures), len(scale))
+    )
+    columns: list[Any] = [np.array(column) for column in zip(*figures, strict=True)]
+    return Path(fusion, *[*columns, rows, scale])
+
+
+def beta_grid(prepared: Prepared, fusion: float, alphas: int | ArrayLike, alpha1_min: float) -> Vector:
+    """β for the given alphas, falling; or that many, geometric from the β at which x = 0."""
+    if np.ndim(alphas):
+        given = _checks.vector(alphas, "alphas")
+        _checks.number(given.min(), "alphas", positive=True)
+        return np.sort(given)[::-1] * prepared.weight
+    points = _checks.count(alphas, "alphas", 1)
+    if not _checks.number(alpha1_min, "alpha1_min", positive=True) < 1:
+        raise ValueError(f"alpha1_min must be below 1, not {alpha1_min}.")
+    first = (largest_beta(prepared.design, fusion) if prepared.design.n else 0.0) or 1.0
+    last = alpha1_min * prepared.beta_unit
+    # With strong fusion, x can be zero already at that α₁.
+    return np.geomspace(first, last if last < first else alpha1_min * first, points)
+
+
+def path(
+    X: Any,
+    y: ArrayLike,
+    fusion: float = 1.0,
+    *,
+    alphas: int | ArrayLike = 50,
+    alpha1_min: float = 1e-3,
+    fit_intercept: bool = False,
+    standardize: bool = False,
+    sample_weight: ArrayLike | None = None,
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+    callback: Callable[[int], object] | None = None,
+) -> Path:
+    """Solve along falling penalties, with ρ = β·fusion/n, each point warm-started and certified.
+
+    Parameters
+    ----------
+    alphas : int or array
+        The values of `ClusteredLasso`'s alpha, or their number. A number gives a geometric grid
+        from the smallest penalty at which every coefficient is zero, down to α₁ = `alpha1_min`.
+    fit_intercept, standardize, sample_weight
+        As for `ClusteredLasso`. By default X and y are the A and b of `solve`.
+    tol, max_iter
+        For each point, as for `solve`.
+    callback : function, optional
+        Called with the number of points done. A true return value ends the path there.
+
+    Examples
+    --------
+    >>> points = path(np.eye(3), [4, 3.5, -1], alphas=3, alpha1_min=0.1)
+    >>> points.n_clusters, bool(points.converged.all())
+    (array([0, 1, 3]), True)
+    """
+    fusion, tol = _checks.number(fusion, "fusion"), _checks.number(tol, "tol")
+    settings = checked_settings("auto", "gap", max_iter, None, None)
+    prepared = Rows.checked(X, y, sample_weight, Treatment(fit_intercept, standardize)).prepare()
+    betas = beta_grid(prepared, fusion, alphas, alpha1_min)
+
+    def fits() -> Iterable[Fit]:
+        for done, fit in enumerate(fit_path(prepared, betas, fusion, tol, settings), 1):
+            yield fit
+            if callback and callback(done):
+                return
+
+    return collect(fits(), fusion)

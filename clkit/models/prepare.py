@@ -1,0 +1,150 @@
+"""Reduce regression with an intercept, weights and scaling to the solver's plain problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from clkit._typing import Indices, Matrix, Vector
+from clkit.design import DenseDesign, Design, GramDesign, SparseDesign
+from clkit.design.intake import require_moderate
+from clkit.design.moments import Moments
+
+
+@dataclass(frozen=True)
+class Treatment:
+    intercept: bool = True
+    standardize: bool = False
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A = √w·(X − mean)/scale on the kept columns, and b = √w·(y − y_mean).
+
+    With an intercept, constant columns are not kept. The vectors here cover all of X's columns.
+    """
+
+    design: Design
+    weight: float  # the sum of the weights, which is m without them
+    kept: Indices
+    mean: Vector
+    scale: Vector
+    y_mean: float
+
+    @property
+    def beta_unit(self) -> float:
+        """‖Aᵀb‖∞, so that β = α₁ times this. It is 1 if x = 0 at every β."""
+        return float(np.abs(self.design.Atb).max(initial=0.0)) or 1.0
+
+    def rho(self, beta: float, fusion: float) -> float:
+        return beta * fusion / max(self.design.n, 1)
+
+    def widen(self, x: Vector) -> Vector:
+        """A solver's vector, with zeros for the columns that were not kept."""
+        wide = np.zeros(len(self.mean))
+        wide[self.kept] = x
+        return wide
+
+
+def _centre(v: Matrix, weights: Vector) -> tuple[Matrix, Vector]:
+    """v less its weighted column means, and those. Constant columns become exactly zero."""
+    centred = v - v[0]
+    offset = weights @ centred / weights.sum()
+    centred -= offset
+    return centred, v[0] + offset
+
+
+def _scales(squares: Vector, weight: float, treatment: Treatment) -> Vector:
+    """Standard deviations where they are wanted and not zero, and 1 elsewhere."""
+    if not treatment.standardize:
+        return np.ones(len(squares))
+    return np.where(squares > 0, np.sqrt(squares / weight), 1.0)
+
+
+def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Design, Indices, Vector, Vector]:
+    n = X.shape[1]
+    A, kept, mean, scale = X, np.arange(n), np.zeros(n), np.ones(n)
+    if treatment.intercept or treatment.standardize:
+        centred, means = _centre(X, w)
+        scale = (
+            _scales(np.einsum("i,ij,ij->j", w, centred, centred), w.sum(), treatment)
+            if treatment.standardize
+            else scale
+        )
+        if treatment.intercept:
+            mean, kept = means, np.flatnonzero(centred.any(axis=0))
+            A = centred if len(kept) == n else centred[:, kept]
+        del centred
+    if treatment.standardize:
+        A = np.divide(A, scale[kept], out=None if A is X else A)
+    if (w != 1).any():
+        A = np.multiply(A, np.sqrt(w)[:, None], out=None if A is X else A)
+    return DenseDesign(A, b), kept, mean, scale
+
+
+def _sparse(
+    X: sp.csc_array, b: Vector, w: Vector, treatment: Treatment
+) -> tuple[Design, Indices, Vector, Vector]:
+    (m, n), weight = X.shape, w.sum()
+    kept, mean, scale, offset = np.arange(n), np.zeros(n), np.ones(n), None
+    if treatment.intercept or treatment.standardize:
+        # Only a column that is mostly stored can have a mean far above its spread. Those are centred
+        # outright. For the rest, subtracting the mean after each product loses nothing.
+        stored = sp.csc_array((np.ones(X.nnz, dtype=bool), X.indices, X.indptr), shape=X.shape)
+        is_full = stored.T @ w > 0.9 * weight
+        full, thin = np.flatnonzero(is_full), np.flatnonzero(~is_full)
+        means, S = X.T @ w / weight, X
+        pending = np.where(is_full, 0.0, means)
+        if len(full):
+            centred, means[full] = _centre(X[:, full].toarray(), w)
+            S = sp.hstack([X[:, thin], sp.csc_array(centred)], format="csc")[
+                :, np.argsort(np.append(thin, full))
+            ]
+        if treatment.standardize:
+            scale = _scales(np.maximum(S.power(2).T @ w - weight * pending**2, 0), weight, treatment)
+        if treatment.intercept:
+            mean, kept = means, np.flatnonzero(abs(S).T @ w > 0)
+            X, offset = S if len(kept) == n else S[:, kept], (np.sqrt(w), (pending / scale)[kept])
+    if treatment.standardize or (w != 1).any():
+        data = X.data * np.sqrt(w)[X.indices] / np.repeat(scale[kept], np.diff(X.indptr))
+        X = sp.csc_array((data, X.indices, X.indptr), shape=(m, len(kept)))
+    return SparseDesign(X, b, offset), kept, mean, scale
+
+
+def prepare_rows(
+    X: Matrix | sp.csc_array, y: Vector, weights: Vector | None, treatment: Treatment
+) -> Prepared:
+    """From finite float64 data, which is left as it is. Sparse X stays sparse."""
+    if weights is None:
+        weights = np.ones(len(y))
+    elif not weights.all():
+        X, y, weights = X[weights > 0], y[weights > 0], weights[weights > 0]
+    if not len(y):
+        raise ValueError("The sample weights are all zero; at least one must be positive.")
+    centred, y_mean = _centre(y, weights) if treatment.intercept else (y, 0.0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        build = _sparse if sp.issparse(X) else _dense
+        design, kept, mean, scale = build(X, centred * np.sqrt(weights), weights, treatment)
+        if not np.isfinite(scale).all():
+            raise ValueError("X is too large to square in floating point; rescale it.")
+        if len(kept):
+            require_moderate(design, ("X", "y"))
+    return Prepared(design, float(weights.sum()), kept, mean, scale, float(y_mean))
+
+
+def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
+    """The same problem from the statistics of the rows."""
+    if not moments.weight:
+        raise ValueError("There is no row with a positive weight.")
+    if not np.isfinite(moments.scatter).all():
+        raise ValueError("The data are too large to square in floating point; rescale them.")
+    n, G, mean = moments.n, moments.scatter, moments.mean
+    squares = np.diagonal(G)[:n]
+    scale = _scales(squares, moments.weight, treatment)
+    if treatment.intercept:
+        kept = np.flatnonzero(squares > 0)
+    else:
+        G, kept, mean = G + moments.weight * np.outer(mean, mean), np.arange(n), np.zeros(n + 1)
+    s = scale[kept]
+    design = GramDesign(G[np.ix_(kept, kept)] / np.outer(s, s), G[kept, n] / s, float(G[n, n]))
+    return Prepared(design, moments.weight, kept, mean[:n], scale, float(mean[n]))

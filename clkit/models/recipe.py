@@ -1,0 +1,37 @@
+"""How a table's encoded columns become the model's features."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from clkit.data import expand, monomial_names
+from clkit.models.prepare import Treatment
+
+PIECE_BYTES = 2**26
+
+
+@dataclass(frozen=True)
+class Recipe(Treatment):
+    """With a `degree`, the features are all monomials up to it: the constant too, if no intercept is fitted."""
+
+    degree: int | None = None
+
+    def names(self, columns: Sequence[str]) -> Sequence[str]:
+        return (
+            columns
+            if self.degree is None
+            else monomial_names(columns, self.degree, constant=not self.intercept)
+        )
+
+    def features(self, X: Any) -> Any:
+        return X if self.degree is None else expand(X, self.degree, constant=not self.intercept)
+
+    def pieces(self, X: Any, n: int) -> Iterator[tuple[slice, Any]]:
+        """The n features of X, for few enough rows at a time that they take little memory."""
+        if self.degree is None:
+            yield slice(0, X.shape[0]), X
+            return
+        step = max(PIECE_BYTES // (8 * n), 1)
+        for start in range(0, X.shape[0], step):
+            rows = slice(start, min(start + step, X.shape[0]))
+            yield rows, self.features(X[rows])

@@ -1,0 +1,98 @@
+"""Training data that can be split: rows in memory, or the statistics of disjoint parts of the rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from clkit import _checks
+from clkit._typing import Indices, Matrix, Vector
+from clkit.design.intake import as_matrix, require_finite
+from clkit.design.moments import Moments, total
+from clkit.models.prepare import Prepared, Treatment, prepare_moments, prepare_rows
+
+Scorer: TypeAlias = Callable[[Vector, float], float]  # (coef, intercept) ↦ mean squared error
+Split: TypeAlias = tuple[Indices, Indices]  # the training and the test rows, or parts
+
+
+def checked_weights(sample_weight: ArrayLike | None, m: int) -> Vector | None:
+    if sample_weight is None:
+        return None
+    weights = _checks.real_array(sample_weight, "sample_weight")
+    weights = _checks.vector(
+        weights if weights.ndim else np.full(m, weights), "sample_weight", m, "rows in X"
+    )
+    _checks.number(weights.min(), "sample_weight")
+    return weights
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    X: Matrix | sp.csc_array
+    y: Vector
+    weights: Vector | None
+    treatment: Treatment
+
+    @classmethod
+    def checked(cls, X: Any, y: ArrayLike, weights: ArrayLike | None, treatment: Treatment) -> "Rows":
+        X = as_matrix(X, "X")
+        require_finite(X, "X")
+        m = X.shape[0]
+        return cls(X, _checks.vector(y, "y", m, "rows in X"), checked_weights(weights, m), treatment)
+
+    def __sizeof__(self) -> int:
+        """Dask sends a large argument to its workers once, and a small one with every task."""
+        return 8 * self.X.size
+
+    def prepare(self, rows: Indices | None = None) -> Prepared:
+        data = (self.X, self.y, self.weights) if rows is None else self._take(rows)
+        return prepare_rows(*data, self.treatment)
+
+    def scorer(self, rows: Indices) -> Scorer | None:
+        """None if the rows have no weight."""
+        X, y, weights = self._take(rows)
+        if not len(y) or (weights is not None and not weights.any()):
+            return None
+
+        def error(coef: Vector, intercept: float) -> float:
+            support = np.flatnonzero(coef != 0)
+            fitted = X[:, support] @ coef[support] if len(support) < len(coef) / 8 else X @ coef
+            return float(np.average((fitted + intercept - y) ** 2, weights=weights))
+
+        return error
+
+    def _take(self, rows: Indices) -> tuple[Matrix | sp.csc_array, Vector, Vector | None]:
+        return self.X[rows], self.y[rows], None if self.weights is None else self.weights[rows]
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    parts: tuple[Moments, ...]
+    treatment: Treatment
+
+    def prepare(self, parts: Indices | None = None) -> Prepared:
+        return prepare_moments(self.moments(parts), self.treatment)
+
+    def scorer(self, parts: Indices) -> Scorer | None:
+        moments = self.moments(parts)
+        return moments.mean_squared_error if moments.weight else None
+
+    def moments(self, parts: Indices | None = None) -> Moments:
+        return total(self.parts if parts is None else (self.parts[i] for i in parts), self.parts[0].n)
+
+
+Source: TypeAlias = Rows | Parts
+
+
+def fold_of(rows: Indices, folds: int) -> Indices:
+    """The fold of each row number. Every run of `folds` rows gives one to each fold.
+
+    The order within a run is scrambled, so that sorted or periodic tables split evenly. It depends
+    on the row number alone, so that a streamed file has the same folds as a loaded one.
+    """
+    run = (rows // folds).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    run = (run ^ (run >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (rows + (run >> np.uint64(40)).astype(np.intp)) % folds

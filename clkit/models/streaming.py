@@ -1,0 +1,57 @@
+"""Reduce a stream of blocks to the moments of each fold, in one pass and O(n²) memory a fold."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from clkit.data import Block, DataError
+from clkit.design.moments import Moments
+from clkit.models.capacity import require_gram
+from clkit.models.recipe import Recipe
+from clkit.models.sources import fold_of
+
+
+@dataclass
+class Tally:
+    """The moments so far. `columns` grows as new levels of a categorical column turn up."""
+
+    recipe: Recipe
+    folds: int
+    next_row: int = 0
+    columns: Sequence[str] = ()
+    parts: list[Moments] = field(default_factory=list)
+
+    def read(self, blocks: Iterable[Block], on_progress: Callable[[float], object] | None = None) -> None:
+        for block in blocks:
+            self.rename(block.feature_names)
+            for rows, X in self.recipe.pieces(block.X, self.parts[0].n):
+                y = block.y[rows]
+                if self.folds == 1:
+                    self.parts[0] += Moments.of(X, y)
+                    continue
+                labels = fold_of(self.next_row + np.arange(rows.start, rows.stop), self.folds)
+                for fold in range(self.folds):
+                    mine = np.flatnonzero(labels == fold)
+                    self.parts[fold] += Moments.of(X.T.take(mine, axis=1).T, y[mine])
+            self.next_row += len(block.y)
+            if on_progress:
+                on_progress(block.fraction)
+
+    def rename(self, columns: Sequence[str]) -> None:
+        """Move to these columns, which include the present ones. The new ones were zero so far."""
+        if self.parts and list(columns) == list(self.columns):
+            return
+        names = self.recipe.names(columns)
+        require_gram(len(names), self.folds)
+        if not self.parts:
+            self.parts = [Moments.empty(len(names))] * self.folds
+        else:
+            place = {name: j for j, name in enumerate(names)}
+            if len(place) < len(names):
+                raise DataError(
+                    "Two expanded features have the same name; rename the columns that contain * or ^."
+                )
+            places = np.array([place[name] for name in self.recipe.names(self.columns)])
+            self.parts = [part.placed(places, len(names)) for part in self.parts]
+        self.columns = columns

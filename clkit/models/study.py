@@ -1,0 +1,167 @@
+"""From a file or an example to a problem ready to solve: the one path for the CLI and the TUI."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+
+from clkit import _checks
+from clkit._typing import Vector
+from clkit.data import (
+    BlockStream,
+    DataError,
+    Dataset,
+    ReadOptions,
+    Schema,
+    load_example,
+    read_dataset,
+    require_memory,
+    scale_notice,
+    should_stream,
+)
+from clkit.data.errors import quote
+from clkit.models.prepare import Prepared
+from clkit.models.recipe import Recipe
+from clkit.models.sources import Parts, Rows, Source, Split, fold_of
+from clkit.models.streaming import Tally
+
+ALPHA1, FUSION = 0.01, 1.0
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file and how to read it, or else a named example and its size."""
+
+    file: Path | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    stream: bool | None = None  # None decides by size
+    example: str | None = None
+    k: int | None = None
+    m: int | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """β, given outright or as α₁; and ρ, given outright or as a fusion."""
+
+    alpha1: float | None = None
+    fusion: float | None = None
+    beta: float | None = None
+    rho: float | None = None
+
+    def __post_init__(self) -> None:
+        for one, other in (("alpha1", "beta"), ("fusion", "rho")):
+            given = [name for name in (one, other) if getattr(self, name) is not None]
+            if len(given) == 2:
+                raise ValueError(f"--{one} and --{other} set the same penalty; give only one.")
+            for name in given:
+                _checks.number(getattr(self, name), f"--{name}")
+
+    def resolve(self, prepared: Prepared) -> tuple[float, float]:
+        """(β, ρ) for this problem."""
+        alpha1 = ALPHA1 if self.alpha1 is None else self.alpha1
+        beta = alpha1 * prepared.beta_unit if self.beta is None else self.beta
+        fusion = FUSION if self.fusion is None else self.fusion
+        return beta, prepared.rho(beta, fusion) if self.rho is None else self.rho
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    schema: Schema
+    recipe: Recipe
+    source: Source
+    n_samples: int
+    reading_notes: tuple[str, ...]
+    truth: Vector | None = None  # the true coefficients, where they are known
+
+    @cached_property
+    def names(self) -> Sequence[str]:
+        return self.recipe.names(self.schema.feature_names)
+
+    @cached_property
+    def prepared(self) -> Prepared:
+        return self.source.prepare()
+
+    @property
+    def streamed(self) -> bool:
+        return isinstance(self.source, Parts)
+
+    @cached_property
+    def constant_features(self) -> np.ndarray:
+        return np.setdiff1d(np.arange(len(self.names)), self.prepared.kept, assume_unique=True)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """All that the user should be told about the data, as plain text."""
+        notes, constant = list(self.reading_notes), self.constant_features
+        if len(constant):
+            more = f" and {len(constant) - 8:,} more" if len(constant) > 8 else ""
+            listed = ", ".join(quote(self.names[j]) for j in constant[:8])
+            notes.append(f"Constant, so left to the intercept with coefficient 0: {listed}{more}.")
+        if not self.recipe.standardize and (
+            advice := scale_notice(self._spreads(), self.schema.feature_names)
+        ):
+            notes.append(advice)
+        return tuple(notes)
+
+    def splits(self, folds: int) -> list[Split]:
+        """A streamed study has the folds that it was opened with."""
+        if not 2 <= folds <= self.n_samples:
+            raise ValueError(
+                f"--folds must be between 2 and the number of rows ({self.n_samples}), not {folds}."
+            )
+        if isinstance(self.source, Parts):
+            labels = np.arange(len(self.source.parts))
+        else:
+            labels = fold_of(np.arange(self.n_samples), folds)
+        return [(np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)) for fold in range(folds)]
+
+    def _spreads(self) -> Vector:
+        """The standard deviations of the columns, before any expansion."""
+        first = int(self.recipe.degree is not None and not self.recipe.intercept)
+        linear = slice(first, first + len(self.schema.feature_names))
+        if isinstance(self.source, Parts):
+            moments = self.source.moments()
+            return np.sqrt(np.diagonal(moments.scatter)[linear] / moments.weight)
+        X = self.source.X
+        if sp.issparse(X):
+            mean = X.mean(axis=0)
+            variance = X.power(2).mean(axis=0) - mean**2
+            return np.sqrt(np.where(variance > 1e-12 * mean**2, variance, 0.0))
+        sample = X[:: max(len(X) * (linear.stop - first) // 10**7, 1), linear]  # advice needs no more
+        return (sample - sample[0]).std(axis=0)
+
+
+def from_dataset(dataset: Dataset, recipe: Recipe) -> Study:
+    X = recipe.features(dataset.X)
+    if (recipe.intercept or recipe.standardize) and not sp.issparse(X):
+        require_memory(
+            X.nbytes,
+            f"Centring {X.shape[1]:,} features for {X.shape[0]:,} rows",
+            "Try --stream or --no-intercept.",
+        )
+    source = Rows.checked(X, dataset.y, None, recipe)
+    truth = dataset.truth if recipe.degree is None else None
+    return Study(dataset.name, dataset.schema, recipe, source, len(dataset.y), dataset.notes, truth)
+
+
+def open_study(
+    origin: Origin, recipe: Recipe, folds: int = 1, on_progress: Callable[[float], object] | None = None
+) -> Study:
+    """Load the data, or stream it into `folds` parts, reporting the fraction read."""
+    if origin.file is None:
+        if origin.example is None:
+            raise DataError("Name a file, or try --example scenario4.")
+        return from_dataset(load_example(origin.example, origin.k, origin.m, origin.seed), recipe)
+    if not (should_stream(origin.file) if origin.stream is None else origin.stream):
+        return from_dataset(read_dataset(origin.file, origin.options), recipe)
+    stream, tally = BlockStream(origin.file, origin.options), Tally(recipe, folds)
+    tally.read(stream, on_progress)
+    tally.rename(stream.schema.feature_names)
+    notes = (*stream.notes, "The rows were streamed, and only their Gram matrix was kept.")
+    return Study(stream.name, stream.schema, recipe, Parts(tuple(tally.parts), recipe), stream.n_rows, notes)
