@@ -1,4 +1,4 @@
-"""Products with the blocks of M = U U^T. Reference twins: `jacobian`, `split_amat`.
+"""Products with the blocks of M = U U^T. Reference twins: `jacobian`, `ama_split`.
 
 Block j holds the indices members[starts[j]:starts[j + 1]]. Column j of U holds `scales` at those
 indices, so Z = A U takes one read of the members' columns and no other part of A.

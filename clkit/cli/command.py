@@ -14,7 +14,8 @@ NOT_CONVERGED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def command(function: Callable[..., int]) -> Callable[..., None]:
     """A parameter whose type is a dataclass stands for that class's fields, each one an option."""
-    parameters, bundles = [], {}
+    parameters: list[inspect.Parameter] = []
+    bundles = {}
     for parameter in inspect.signature(function).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             fields = inspect.signature(parameter.annotation).parameters  # type: ignore[arg-type]

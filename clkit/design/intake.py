@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from clkit import _checks
 from clkit._typing import Matrix
-from clkit.design.base import ColumnDesign
+from clkit.design.base import ColumnDesign, Design
 from clkit.design.dense import DenseDesign
 from clkit.design.sparse import SparseDesign
 
@@ -33,7 +33,7 @@ def as_matrix(A: Any, name: str) -> Matrix | sp.csc_array:
 
 
 def require_finite(A: Matrix | sp.csc_array, name: str) -> None:
-    if sp.issparse(A):
+    if not isinstance(A, np.ndarray):
         for entry in np.flatnonzero(~np.isfinite(A.data))[:1]:
             column = int(np.searchsorted(A.indptr, entry, side="right")) - 1
             raise _checks.not_finite(name, A.data[entry], A.indices[entry], column)
@@ -42,7 +42,7 @@ def require_finite(A: Matrix | sp.csc_array, name: str) -> None:
         raise _checks.not_finite(name, A[row, column], row, column)
 
 
-def require_moderate(design: ColumnDesign, names: tuple[str, str] = ("A", "b")) -> None:
+def require_moderate(design: Design, names: tuple[str, str] = ("A", "b")) -> None:
     """Refuse data whose squares would overflow or vanish."""
     b_scale = float(np.abs(design.b).max())
     A_scale = max(float(design.Atb.max()), -float(design.Atb.min())) / (b_scale or 1.0)

@@ -104,7 +104,8 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         self.dual_gap_, self.n_iter_ = result.gap, max(result.n_iter, 1)
         if not result.converged:
             warnings.warn(
-                f"The fit is not certified: its gap is {result.gap:.1e}, and tol is {self.tol:.1e}. {result.message}",
+                f"The fit is not certified: its gap is {result.gap:.1e}, and tol is {self.tol:.1e}. "
+                + result.message,
                 ConvergenceWarning,
                 stacklevel=3,
             )

@@ -105,7 +105,7 @@ class ClusteredLassoCV(ClusteredModel):
                 bar.update(task, completed=done)
         if tuning.uncertified:
             warnings.warn(
-                f"{tuning.uncertified} of the {tuning.errors.size} fits in the folds are not certified to tol.",
+                f"{tuning.uncertified} of the {tuning.errors.size} fits in the folds are not certified.",
                 ConvergenceWarning,
                 stacklevel=2,
             )

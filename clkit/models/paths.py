@@ -74,8 +74,8 @@ def collect(fits: Iterable[Fit], fusion: float) -> Path:
     rows = sp.csr_array(
         (np.concatenate(values), np.concatenate(supports), starts), (len(figures), len(scale))
     )
-    columns: list[Any] = [np.array(column) for column in zip(*figures, strict=True)]
-    return Path(fusion, *[*columns, rows, scale])
+    columns: list[Any] = [*(np.array(column) for column in zip(*figures, strict=True)), rows, scale]
+    return Path(fusion, *columns)
 
 
 def beta_grid(prepared: Prepared, fusion: float, alphas: int | ArrayLike, alpha1_min: float) -> Vector:

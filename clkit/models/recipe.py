@@ -12,7 +12,7 @@ PIECE_BYTES = 2**26
 
 @dataclass(frozen=True)
 class Recipe(Treatment):
-    """With a `degree`, the features are all monomials up to it: the constant too, if no intercept is fitted."""
+    """With a `degree`, they are all monomials up to it: the constant too, if there is no intercept."""
 
     degree: int | None = None
 

@@ -129,7 +129,7 @@ class Study:
             moments = self.source.moments()
             return np.sqrt(np.diagonal(moments.scatter)[linear] / moments.weight)
         X = self.source.X
-        if sp.issparse(X):
+        if not isinstance(X, np.ndarray):
             mean = X.mean(axis=0)
             variance = X.power(2).mean(axis=0) - mean**2
             return np.sqrt(np.where(variance > 1e-12 * mean**2, variance, 0.0))

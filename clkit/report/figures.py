@@ -44,9 +44,8 @@ def draw_coefficients(
     ax.scatter(support, values[support], size, colours, linewidths=0, zorder=2)
     clusters, first, counts = np.unique(labels[support], return_index=True, return_counts=True)
     if np.count_nonzero(counts > 1) <= 20:  # a guide joins the members of each cluster
-        ax.hlines(
-            values[support[first]][counts > 1], -0.5, n - 0.5, colours[first][counts > 1], ":", linewidth=0.8
-        )
+        for leader in first[counts > 1]:
+            ax.axhline(values[support[leader]], color=colours[leader], linestyle=":", linewidth=0.8)
     ax.set(
         xlim=(-0.5 - n / 100, n - 0.5 + n / 100),
         ylabel="effect per standard deviation" if scaled else "coefficient",

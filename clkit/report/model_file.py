@@ -78,7 +78,8 @@ def load_model(path: Path) -> SavedModel:
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise DataError(
-            f"{path} is a version {version} model, and this clkit reads up to version {VERSION}. Upgrade clkit."
+            f"{path} is a version {version} model, and this clkit reads up to version {VERSION}. "
+            "Upgrade clkit."
         )
     try:
         if type(version) is not int or version < 1:

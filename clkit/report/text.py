@@ -6,6 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from clkit._typing import Indices
+from clkit.data.errors import counted
+
+__all__ = ["counted", "csv_cell", "member_list", "printable"]
 
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in several scripts
 
@@ -35,7 +38,3 @@ def member_list(indices: Indices, names: Sequence[str], most: int | None) -> str
     shown = np.sort(indices)[:most]
     rest = f", … and {len(indices) - len(shown):,} more" if len(shown) < len(indices) else ""
     return ", ".join(printable(names[j]) for j in shown) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

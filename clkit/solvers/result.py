@@ -11,7 +11,7 @@ MESSAGES = {
     "max_iter": "The limit on iterations was reached.",
     "max_time": "The limit on time was reached.",
     "callback": "Stopped on request.",
-    "stalled": "Floating-point precision allows no further progress; loosen the tolerance or rescale the data.",
+    "stalled": "Floating-point precision allows no further progress; loosen the tolerance.",
 }
 
 

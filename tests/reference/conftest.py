@@ -1,6 +1,5 @@
 from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -16,41 +15,6 @@ class Problem(NamedTuple):
     b: np.ndarray
     beta: float
     rho: float
-
-
-class Clarabel:
-    """The explicit pairwise form, solved by an interior-point method that shares no code with clkit."""
-
-    @staticmethod
-    def penalty(x, beta, rho):
-        i, j = np.triu_indices(x.size, k=1)
-        return beta * cp.norm1(x) + (rho * cp.norm1(x[i] - x[j]) if i.size else 0)
-
-    @staticmethod
-    def optimise(objective, constraints=()):
-        program = cp.Problem(objective, list(constraints))
-        program.solve(solver=cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)
-        assert program.status == cp.OPTIMAL
-        return program.value
-
-    def solve(self, A, b, beta, rho):
-        x = cp.Variable(A.shape[1])
-        value = self.optimise(cp.Minimize(cp.sum_squares(A @ x - b) / 2 + self.penalty(x, beta, rho)))
-        return x.value, value
-
-    def dual_norm(self, u, beta, rho):
-        x = cp.Variable(u.size)
-        return self.optimise(cp.Maximize(u @ x), [self.penalty(x, beta, rho) <= 1])
-
-
-@pytest.fixture(scope="session")
-def clarabel():
-    return Clarabel()
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
 
 
 @pytest.fixture

@@ -1,0 +1,87 @@
+"""The working set and the polish on awkward data, judged by the reference's certificate."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+import clkit
+from clkit import reference
+
+
+def certified(A, b, beta, rho, **options):
+    result = clkit.solve(A, b, beta, rho, **options)
+    assert result.converged
+    assert reference.certified_gap(A.toarray() if sp.issparse(A) else A, b, result.x, beta, rho) <= 1e-6
+    return result
+
+
+TWISTS = {
+    "none": lambda A, rng: A,
+    "copies": lambda A, rng: A[:, rng.integers(max(A.shape[1] // 3, 1), size=A.shape[1])],
+    "opposites": lambda A, rng: np.hstack([A, -A]),
+    "near copies": lambda A, rng: np.hstack([A, A + 1e-7 * rng.normal(size=A.shape)]),
+    "zero columns": lambda A, rng: np.hstack([A, 0 * A]),
+    "integers": lambda A, rng: np.sign(A),
+    "positive": lambda A, rng: np.abs(A),
+    "uneven scales": lambda A, rng: A * 10 ** rng.uniform(-3, 3, A.shape[1]),
+    "low rank": lambda A, rng: A[:, :3] @ rng.normal(size=(min(3, A.shape[1]), A.shape[1])),
+    "sparse": lambda A, rng: sp.csc_array(A * (np.abs(A) > 1.2) + np.eye(*A.shape)),
+}
+
+
+@pytest.mark.parametrize("twist", TWISTS)
+@given(
+    m=st.sampled_from([2, 9, 40, 150]),
+    n=st.sampled_from([2, 11, 60, 400]),
+    alpha1=st.sampled_from([0.3, 1e-2, 1e-4]),
+    fusion=st.sampled_from([0, 0.1, 1, 3, 100]),
+    seed=st.integers(0, 9),
+)
+def test_awkward_designs_are_solved(make, twist, m, n, alpha1, fusion, seed):
+    A, b, _, _ = make(m, n, seed=seed)
+    A = TWISTS[twist](A, np.random.default_rng(seed))
+    beta = alpha1 * np.abs(A.T @ b).max()
+    certified(A, b, beta, beta * fusion / A.shape[1])
+
+
+def test_ties_and_zeros_are_exact(make):
+    result = certified(*make(300, 60, alpha1=0.01, fusion=5))
+    assert result.gap < 1e-10
+    assert len(result.clusters) < np.count_nonzero(result.x) < 60
+    for label, (value, indices) in enumerate(result.clusters, 1):
+        assert (
+            set(indices)
+            == set(np.flatnonzero(result.x == value))
+            == set(np.flatnonzero(result.labels == label))
+        )
+
+
+@pytest.mark.parametrize("beta", [0, 1])
+def test_a_big_non_zero_cluster_stays_one_column(beta, rng):
+    A = rng.normal(size=(40, 20_000))
+    b = A.sum(axis=1) + 30 * A[:, 0]
+    result = certified(A, b, beta, 0.02)
+    assert max(len(cluster.indices) for cluster in result.clusters) > 19_000
+    assert max(record.system_size or 0 for record in result.history) < 100
+
+
+def test_many_clusters(rng):
+    A = rng.normal(size=(2000, 900))
+    assert len(certified(A, A @ rng.normal(size=900), 20, 0.002).clusters) > 600
+
+
+@pytest.mark.parametrize("fusion", [0, 1, 30])
+def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monkeypatch):
+    monkeypatch.setattr("clkit.solvers.auto.GRAM_LIMIT", 0)
+    problem = make(60, 500, 0.005, fusion)
+    result = clkit.solve(*problem)
+    monkeypatch.undo()
+    assert result.converged
+    assert result.objective == pytest.approx(certified(*problem).objective, rel=1e-6)
+
+
+def test_a_near_perfect_fit_of_tall_data_is_certified_on_the_rows(rng):
+    A = rng.normal(size=(500, 10))
+    certified(A, A @ np.arange(10.0), 1e-4, 1e-5)
