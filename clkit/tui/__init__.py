@@ -1,0 +1,1 @@
+"""The terminal interface, `clkit tui`. Nothing here is public."""

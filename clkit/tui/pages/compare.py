@@ -1,0 +1,161 @@
+"""The Compare screen: several methods on one problem, one after another."""
+
+from typing import ClassVar
+
+import numpy as np
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from clkit.report.text import counted
+from clkit.solvers.methods import METHODS
+from clkit.tui.look import ENDINGS, duration
+from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage
+from clkit.tui.request import Request, Setup, parse_number, spell
+from clkit.tui.runs import CompareRun, Entry
+from clkit.tui.widgets.axes import Axis
+from clkit.tui.widgets.chart import Chart, Plot, spread
+from clkit.tui.widgets.fields import Fields
+from clkit.tui.widgets.rows import Cell, Column, Rows
+
+NAMES = tuple(METHODS)
+COLUMNS = (
+    Column("run", 3, left=True),
+    Column("method", 9, left=True),
+    Column("time", 7),
+    Column("steps", 6),
+    Column("gap", 7),
+    Column("η_kkt", 7, needs=100),
+    Column("objective", 14),
+    Column("clusters", 8),
+    Column("status"),
+)
+SETTLING = 0.15  # seconds for a drawing to reach the terminal
+
+
+class ComparePage(ProblemPage):
+    NAME, HOME = "compare", "#methods"
+    HELP = (
+        "Each chosen method solves the problem from zero, alone, for at most the time limit. "
+        "Its clock stands still while the screen is drawn."
+    )
+    KEYS: ClassVar[dict[str, str]] = {
+        "space": "choose a method, or leave it out",
+        "s  x": "run the chosen methods; stop",
+        "v": "plot against time or against steps",
+        "a A  f F": "lower or raise α₁; lower or raise the fusion",
+    }
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "choose", "Choose", key_display="spc"),
+        Binding("s", "start", "Run"),
+        Binding("v", "switch_axis", "Axis"),
+        *PENALTY_KEYS,
+    ]
+
+    run: CompareRun | None = None
+    by_time = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        solver = self.app.request.solver
+        self.chosen = {"auto", "ssnal", "d-admm", "apg", solver.method}
+        self.limit = 10.0 if solver.max_time is None else solver.max_time
+
+    def fields(self) -> Fields:
+        return Fields(sparsity="α₁", fusion="fusion", tol="tolerance", limit="seconds each")
+
+    def body(self) -> ComposeResult:
+        yield Chart("", id="race")
+        yield Rows("Results", *COLUMNS, id="methods")
+
+    def texts(self, request: Request) -> dict[str, str]:
+        return {**super().texts(request), "limit": spell(self.limit)}
+
+    def apply(self, fields: Fields) -> None:
+        request, self.limit = self.typed(fields), parse_number(fields.text("limit"), "The time limit", True)
+        self.app.change(request)
+
+    def begin(self, setup: Setup) -> None:
+        self.run = CompareRun(setup, self.limit, {name: Entry() for name in NAMES if name in self.chosen})
+        self.job = self.app.work(self.run, paused=True)
+        self.draw()
+
+    def progress(self) -> object:
+        entries = self.run.entries.values() if self.run else ()
+        return sum(len(entry.records) for entry in entries), self.app.opening
+
+    def draw(self) -> None:
+        if self.job and self.working:
+            self.job.pause()
+            self.set_timer(SETTLING, self.job.resume)
+        entries = self.run.entries if self.run else {}
+        rows = [self._row(name, entries.get(name)) for name in NAMES]
+        self.query_one(Rows).show(len(rows), rows.__getitem__)
+        self._draw_chart(entries)
+        ended = sum(bool(entry.result or entry.error) for entry in entries.values())
+        if self.job is None or self.app.opening:
+            self.show_idle()
+        elif self.working:
+            self.status.show(
+                "▶ Running", f"{ended} of {len(entries)} done; x stops", ended / max(len(entries), 1)
+            )
+        elif not entries:
+            self.status.show("No method", "choose some with space, then press s", 0.0)
+        else:
+            times = {name: e.result.time for name, e in entries.items() if e.result and e.result.converged}
+            fastest = f"; the fastest was {min(times, key=times.__getitem__)}" if times else ""
+            detail = f"{len(times)} of {counted(len(entries), 'method')} converged{fastest}"
+            self.status.show("Stopped" if self.job.stopping else "Finished", detail, ended / len(entries))
+
+    def _row(self, name: str, entry: Entry | None) -> list[Cell]:
+        colours = self.colours
+        glyph, colour = colours.mark(NAMES.index(name))
+        start: list[Cell] = ["[x]" if name in self.chosen else "[ ]", (f"{glyph} {name}", colour)]
+        if entry and (result := entry.result):
+            ending = "✓ converged" if result.converged else f"✗ {ENDINGS[result.status].lower()}"
+            return [
+                *start, duration(result.time), f"{result.n_iter:,}", f"{result.gap:.1e}",
+                f"{result.eta_kkt:.1e}", f"{result.objective:.9g}", f"{len(result.clusters):,}",
+                (ending, colours.good if result.converged else colours.bad),
+            ]  # fmt: skip
+        if entry and entry.error:
+            self.say(f"{name}: {entry.error}", error=True)
+            return [*start, *[""] * 6, ("✗ failed", colours.bad)]
+        if entry and entry.records:
+            last = entry.records[-1]
+            figures = duration(last.time), f"{last.iteration:,}", f"{last.gap:.1e}"
+            return [*start, *figures, "", f"{last.objective:.9g}", "", "running"]
+        waiting = "waiting" if entry and self.working else "s runs it" if name in self.chosen else ""
+        return [*start, *[""] * 6, (waiting, colours.muted)]
+
+    def _draw_chart(self, entries: dict[str, Entry]) -> None:
+        chart, colours, curves = self.query_one(Chart), self.colours, {}
+        chart.border_title = f"Certified gap, by {'seconds' if self.by_time else 'step'}"
+        for name, entry in entries.items():
+            # Step 0 has no place on a logarithmic axis.
+            if records := entry.records[1:]:
+                curves[name] = np.array([(r.time if self.by_time else r.iteration, r.gap) for r in records])
+        if not curves or not self.setup:
+            return chart.show(None)
+        tol, every = self.setup.request.solver.tol, np.concatenate(list(curves.values()))
+
+        def paint(plot: Plot) -> None:
+            plot.frame(Axis.around(every[:, 0], log=True), Axis.around(every[:, 1], [1, tol], log=True))
+            plot.level(tol, "╌", colours.muted)
+            for name, curve in curves.items():
+                plot.line(curve[:, 0], curve[:, 1], colours.mark(NAMES.index(name))[1])
+            for name, curve in curves.items():
+                few = curve[spread(len(curve), 5)]
+                plot.marks(few[:, 0], few[:, 1], *colours.mark(NAMES.index(name)))
+
+        keys = [(*colours.mark(NAMES.index(name)), name) for name in curves]
+        chart.show(paint, [*keys, ("╌", colours.muted, "tol")])
+
+    @on(Rows.Chosen)
+    def action_choose(self) -> None:
+        self.chosen ^= {NAMES[self.query_one(Rows).cursor]}
+        self.draw()
+
+    def action_switch_axis(self) -> None:
+        self.by_time = not self.by_time
+        self.draw()

@@ -1,0 +1,161 @@
+"""The Learn screen: the prox and its Jacobian on a small vector, one step at a time."""
+
+from typing import ClassVar
+
+import numpy as np
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from clkit import _checks
+from clkit.tui.lesson import FEWEST, MOST, Step, lesson
+from clkit.tui.pages.page import Page
+from clkit.tui.request import parse_number, spell
+from clkit.tui.widgets.axes import Axis
+from clkit.tui.widgets.bars import Status
+from clkit.tui.widgets.chart import Chart, Plot
+from clkit.tui.widgets.fields import Fields
+from clkit.tui.widgets.heatmap import Heatmap
+from clkit.tui.widgets.rows import Cell, Column, Rows
+
+COLUMNS = (Column("before", 12), Column("reference", 12), Column("Cython", 8), Column("", 6, left=True))
+LARGEST = 1e6
+
+
+def parse_vector(text: str) -> np.ndarray:
+    try:
+        y = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"y must be numbers with spaces or commas between them, not {text!r}.") from None
+    if not FEWEST <= len(y) <= MOST:
+        raise ValueError(f"y needs {FEWEST} to {MOST} entries to fit on the screen, but has {len(y)}.")
+    return _checks.vector(y, "y")
+
+
+class LearnPage(Page):
+    NAME, HOME = "learn", "#steps"
+    HELP = (
+        "The prox of the clustered lasso penalty, then one element M of its Jacobian, as in §2 of the paper. "
+        "The reference is plain NumPy. The Cython kernels do several steps in one pass, so they have a "
+        "result only for some."
+    )
+    KEYS: ClassVar[dict[str, str]] = {
+        "← →": "the previous or the next step",
+        "home  end": "the first or the last",
+    }
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "move(-1)", "Back"),
+        Binding("right,n,space", "move(1)", "Next"),
+        Binding("e", "edit", "Edit y, β, ρ"),
+    ]
+
+    def fields(self) -> Fields:
+        return Fields(y="y", beta="β", rho="ρ")
+
+    def body(self) -> ComposeResult:
+        with Horizontal(id="learn"):
+            yield Rows("Steps", Column(""), id="steps")
+            with Vertical():
+                yield Static(id="sentence", classes="panel", markup=False)
+                with Horizontal(id="vectors"):
+                    yield Rows("Entries", *COLUMNS, id="entries")
+                    yield Chart("By position", id="bars")
+                yield Heatmap(id="matrices", classes="panel")
+                yield Static(id="verdict", classes="panel", markup=False)
+
+    def on_mount(self) -> None:
+        self.query_one("#entries", Rows).can_focus = False
+        self.query_one("#heading", Static).update("the prox, step by step")
+        self._teach(np.array([3.6, -2.5, 4, 0.4, -3, 3.5, -0.2]), 0.5, 0.2)
+
+    def apply(self, fields: Fields) -> None:
+        y = parse_vector(fields.text("y"))
+        beta, rho = parse_number(fields.text("beta"), "β"), parse_number(fields.text("rho"), "ρ")
+        if max(np.abs(y).max(), beta, rho) > LARGEST:
+            raise ValueError(f"Keep y, β and ρ within {LARGEST:,.0f}, so that they fit on the screen.")
+        self._teach(y, beta, rho)
+
+    def _teach(self, y: np.ndarray, beta: float, rho: float) -> None:
+        self.y, self.steps = y, lesson(y, beta, rho)
+        self.query_one(Fields).show({"y": " ".join(map(spell, y)), "beta": spell(beta), "rho": spell(rho)})
+        steps = self.steps
+        self.query_one("#steps", Rows).show(len(steps), lambda i: [steps[i].title])
+        self.draw()
+
+    @on(Rows.Moved, "#steps")
+    def draw(self) -> None:
+        at = self.query_one("#steps", Rows).cursor
+        step, sentence = self.steps[at], self.query_one("#sentence", Static)
+        sentence.border_title = f"{step.title} · {step.source}"
+        sentence.update(step.sentence)
+        heatmap = self.query_one(Heatmap)
+        heatmap.display = step.before is None
+        self.query_one("#vectors").display = step.before is not None
+        if step.before is None:
+            both = {"reference": step.after} | ({} if step.kernel is None else {"Cython": step.kernel})
+            heatmap.border_title = step.title.split(":")[0]
+            heatmap.show([f"y{i + 1}" for i in step.entries], both)
+        else:
+            self._draw_vectors(
+                step, step.before, self.steps[max(at - 1, 0)].entries if at else np.arange(len(self.y))
+            )
+        self._draw_verdict()
+        detail = "no kernel takes this step alone" if step.kernel is None else _agreement(step)
+        self.status.show(f"Step {at + 1} of {len(self.steps)}", detail, at / (len(self.steps) - 1))
+
+    def _draw_vectors(self, step: Step, before: np.ndarray, earlier: np.ndarray) -> None:
+        colours, places = self.colours, np.arange(1, len(before) + 1)
+
+        def row(i: int) -> list[Cell]:
+            style = f"bold {colours.colours[0]}" if i in step.pooled else ""
+            return [
+                (f"y{earlier[i] + 1} {before[i]:7.4g}", colours.muted),
+                (f"y{step.entries[i] + 1} {step.after[i]:7.4g}", style),
+                "–" if step.kernel is None else f"{step.kernel[i] + 0.0:.4g}",
+                ("pooled" * (i in step.pooled), style),
+            ]
+
+        def paint(plot: Plot) -> None:
+            vectors = [other.after for other in self.steps if other.before is not None]
+            plot.frame(Axis(0.6, len(places) + 0.4, whole=True), Axis.around(*vectors, 0.0))
+            plot.level(0.0, "╌", colours.muted)
+            plot.marks(places - 0.25, before, "○", colours.muted)
+            for i, place in enumerate(places):
+                across = np.linspace(place - 0.05, place + 0.4, 20)
+                plot.marks(across, np.full(20, step.after[i]), "■", colours.colours[i not in step.pooled])
+
+        self.query_one("#entries", Rows).show(len(places), row)
+        keys = [("○", colours.muted, "before"), ("■", colours.colours[1], "after")]
+        self.query_one(Chart).show(paint, keys)
+
+    def _draw_verdict(self) -> None:
+        final = [step for step in self.steps if step.before is not None][-1]
+        rows = {"reference": final.after, "Cython": final.kernel}
+        verdict = self.query_one("#verdict", Static)
+        verdict.border_title = f"Prox_p(y): {_agreement(final)}"
+        lines = (
+            f"{name:<9}" + "".join(f" {v + 0.0:7.4g}" for v in np.asarray(x)) for name, x in rows.items()
+        )
+        verdict.update(Text("\n".join(lines)))
+
+    def action_move(self, by: int) -> None:
+        self.query_one("#steps", Rows).action_move(by)
+
+    @on(Status.Sought)
+    def _seek(self, event: Status.Sought) -> None:
+        self.action_move(
+            round(event.fraction * (len(self.steps) - 1)) - self.query_one("#steps", Rows).cursor
+        )
+
+
+def _agreement(step: Step) -> str:
+    assert step.kernel is not None
+    difference = np.abs(step.after - step.kernel).max()
+    return (
+        f"reference and Cython differ by {difference:.0e}"
+        if difference
+        else "reference and Cython agree exactly"
+    )

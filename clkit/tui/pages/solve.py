@@ -1,0 +1,238 @@
+"""The Solve screen: one solve, live or replayed."""
+
+import bisect
+import time
+from dataclasses import replace
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Grid
+from textual.widgets import Select, Static
+
+from clkit.report.text import counted, printable
+from clkit.solvers.methods import METHODS
+from clkit.tui.dialogs.reading import Details, Members
+from clkit.tui.dialogs.saving import Save
+from clkit.tui.look import ENDINGS, duration
+from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage
+from clkit.tui.pages.solve_views import CLUSTER_COLUMNS, LOG_COLUMNS, Snapshot, log_row, show_residuals
+from clkit.tui.recording import Frame
+from clkit.tui.request import Request, Setup
+from clkit.tui.runs import SolveRun
+from clkit.tui.widgets.bars import Status
+from clkit.tui.widgets.chart import Chart
+from clkit.tui.widgets.fields import Fields
+from clkit.tui.widgets.rows import Rows
+
+PACE = 0.25  # seconds for each record of a replay
+LONGEST_REPLAY = 100  # a longer recording is replayed in this many strides
+
+
+class SolvePage(ProblemPage):
+    NAME, HOME = "solve", "#log"
+    HELP = (
+        "The gap is a certified bound on the objective's relative error, and the η are the paper's "
+        "residuals. The log gives the outer and Newton steps so far, the penalty σ, the step's length "
+        "and the size of the Newton system."
+    )
+    KEYS: ClassVar[dict[str, str]] = {
+        "s  x": "solve from zero; stop",
+        "space": "pause or resume; replay a finished solve",
+        "n": "take one step; after the last, start again, paused",
+        "← →  r": "scrub through the steps; replay from the first",
+        "a A  f F": "lower or raise α₁; lower or raise the fusion (warm start)",
+        "m": "choose the method",
+        "enter": "on a cluster, list its members",
+        "w": "save the model, the coefficients or a figure",
+        "c": "the clkit solve command, the certificate, notes on the data",
+    }
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s", "start", "Solve"),
+        Binding("space", "pause", "Pause", key_display="spc"),
+        Binding("n", "step", "Step"),
+        Binding("left", "scrub(-1)", show=False),
+        Binding("right", "scrub(1)", show=False),
+        Binding("r", "replay", show=False),
+        *PENALTY_KEYS,
+        Binding("m", "method", show=False),
+        Binding("w", "save", "Save"),
+        Binding("c", "details", show=False),
+    ]
+
+    run: SolveRun | None = None
+    snapshot: Snapshot | None = None
+    cursor: int | None = None  # the number of the record on show; None follows the newest
+    replaying, _next_at = False, 0.0
+
+    def fields(self) -> Fields:
+        method = self.app.request.solver.method
+        methods = Select.from_values(METHODS, value=method, allow_blank=False, compact=True)
+        return Fields(sparsity="α₁", fusion="fusion", method=("method", methods), tol="tolerance")
+
+    def body(self) -> ComposeResult:
+        with Grid(id="solve"):
+            yield Chart("Residuals, by step", id="residuals")
+            yield Chart("Coefficients, by feature", id="coefficients")
+            yield Rows("Iterations", *LOG_COLUMNS, id="log")
+            yield Rows("Clusters", *CLUSTER_COLUMNS, id="clusters")
+        yield Static(id="command", markup=False)
+
+    def show_request(self, request: Request) -> None:
+        super().show_request(request)
+        with self.prevent(Select.Changed):
+            self.query_one(Select).value = request.solver.method
+        self.query_one("#command", Static).update(f"$ {printable(request.command())}", layout=False)
+
+    def begin(self, setup: Setup, paused: bool = False) -> None:
+        self.run, self.cursor, self.replaying = SolveRun(setup), None, False
+        self.job = self.app.work(self.run, paused)
+        self.status.show("Solving", "", 0.0)
+        if self.app.take_tour():
+            self.action_replay()
+
+    def progress(self) -> object:
+        frames, at = self._frames()
+        if self.replaying and time.monotonic() >= self._next_at and frames:
+            self._next_at = time.monotonic() + PACE
+            self._seek(at + 1 + len(frames) // LONGEST_REPLAY, replaying=True)
+        paused = self.job and self.job.paused
+        # A record that is held on show need not be redrawn for each new one behind it.
+        count = self.run and self.cursor is None and self.run.recording.count
+        return count, bool(frames), self.cursor, self.replaying, paused, self.app.opening
+
+    def due(self) -> bool:
+        return self.cursor is not None or bool(self.job and self.job.paused) or super().due()
+
+    def _frames(self) -> tuple[list[Frame], int]:
+        """The frames so far, and the place of the one on show."""
+        frames = self.run.recording.frames() if self.run else []
+        if self.cursor is None:
+            return frames, len(frames) - 1
+        return frames, bisect.bisect_right(frames, self.cursor, key=lambda frame: frame.number) - 1
+
+    def _seek(self, place: int, replaying: bool = False) -> None:
+        frames, _ = self._frames()
+        self.cursor = frames[max(place, 0)].number if max(place, 0) < len(frames) - 1 else None
+        self.replaying = replaying and self.cursor is not None
+
+    def draw(self) -> None:
+        (frames, at), colours = self._frames(), self.colours
+        solved = self.run.solved if self.run and self.cursor is None else None
+        residuals, coefficients = self.query(Chart)
+        log, clusters = self.query(Rows)
+        records, self.snapshot = [frame.record for frame in frames], None
+        log.show(len(records), lambda i: log_row(records[i], colours.muted if i > at else ""), at)
+        if self.setup and records:
+            show_residuals(residuals, records, at, self.setup.request.solver.tol, colours)
+        else:
+            residuals.show(None)
+        if self.setup and (solved or frames):
+            x = self.setup.study.prepared.widen(solved.fit.result.x if solved else frames[at].x.dense())
+            self.snapshot = snapshot = Snapshot(self.setup.study, x, solved.fit.values if solved else x)
+            snapshot.show(coefficients, colours)
+            clusters.show(snapshot.n_rows, lambda row: snapshot.table_row(row, colours))
+            unit = "Effects per SD" if self.setup.study.recipe.standardize else "Coefficients"
+            coefficients.border_title = f"{unit}, by feature" + ", refitted" * bool(
+                solved and solved.fit.refit
+            )
+            groups = snapshot.groups
+            clusters.border_title = f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero"
+        else:
+            coefficients.show(None)
+            clusters.show(0, lambda _: ())
+            clusters.border_title = "Clusters"
+        self._draw_status(frames, at)
+
+    def _draw_status(self, frames: list[Frame], at: int) -> None:
+        if self.run is None or self.job is None or self.app.opening:
+            return self.show_idle()
+        warm = ", warm start" if self.run.setup.start is not None else ""
+        if self.run.solved and self.cursor is None:
+            result = self.run.solved.fit.result
+            state = "✓ Converged" if result.converged else f"✗ {ENDINGS[result.status]}, not converged"
+            effort = f"{counted(result.n_iter, 'step')}, {duration(result.time)}, gap {result.gap:.1e}"
+            colour = self.colours.good if result.converged else self.colours.bad
+            return self.status.show(state, effort + warm * result.converged, 1.0, colour)
+        if self.job.error:
+            return self.status.show("✗ Failed", "", 0.0, self.colours.bad)
+        live = self.cursor is None and not self.job.paused
+        state = "▶ Replaying" if self.replaying else "▶ Solving" if live else "‖ Paused"
+        if not frames:
+            return self.status.show(state, "", 0.0)
+        record, of = frames[at].record, "" if self.cursor is None else f" of {frames[-1].record.iteration:,}"
+        detail = f"step {record.iteration:,}{of}, gap {record.gap:.1e}, ← → scrub"
+        self.status.show(state, detail, at / max(len(frames) - 1, 1))
+
+    def action_start(self) -> None:
+        self.app.change(self.app.request, warm=False)
+
+    def action_pause(self) -> None:
+        if self.replaying:
+            self.replaying = False
+        elif self.cursor is not None:
+            self.replaying = True
+            if self.job:
+                self.job.resume()
+        elif self.job and self.working:
+            (self.job.resume if self.job.paused else self.job.pause)()
+        else:
+            self.action_replay()
+
+    def action_step(self) -> None:
+        if self.cursor is not None:
+            return self.action_scrub(1)
+        if self.setup and not self.working:
+            self.begin(replace(self.setup, start=None), paused=True)
+        if self.job:
+            self.job.pause(steps=int(self.job.paused))
+
+    def action_stop(self) -> None:
+        self.cursor, self.replaying = None, False
+        super().action_stop()
+
+    def action_scrub(self, by: int) -> None:
+        self._seek(self._frames()[1] + by)
+
+    def action_replay(self) -> None:
+        self.cursor, self.replaying, self._next_at = 0, True, time.monotonic() + 2 * PACE
+
+    def action_method(self) -> None:
+        self.query_one(Select).focus().action_show_overlay()
+
+    def action_save(self) -> None:
+        if self.run and self.run.solved:
+            self.app.push_screen(Save(self.run.solved))
+        else:
+            self.say("There is no result to save yet. Let the solve finish, or stop it with x.", error=True)
+
+    def action_details(self) -> None:
+        if self.run:
+            self.app.push_screen(Details(self.run.setup, self.run.solved))
+
+    @on(Select.Changed)
+    def _choose_method(self, event: Select.Changed) -> None:
+        if event.value != self.app.request.solver.method:
+            try:
+                request = self.typed(self.query_one(Fields))
+            except ValueError:
+                request = self.app.request
+            self.app.change(replace(request, solver=replace(request.solver, method=str(event.value))), False)
+            self.query_one(self.HOME).focus()
+
+    @on(Rows.Moved, "#log")
+    def _scrub_by_log(self, event: Rows.Moved) -> None:
+        self._seek(event.index if event.index < event.rows.count - 1 else len(self._frames()[0]))
+
+    @on(Status.Sought)
+    def _scrub_by_track(self, event: Status.Sought) -> None:
+        self._seek(round(event.fraction * (len(self._frames()[0]) - 1)))
+
+    @on(Rows.Chosen, "#clusters")
+    def _list_members(self, event: Rows.Chosen) -> None:
+        if (snapshot := self.snapshot) and event.index < snapshot.n_rows:
+            members = snapshot.members(event.index)
+            name = f"Cluster {event.index + 1}" if event.index < len(snapshot.groups) else "The zeros"
+            title = f"{name}: {counted(len(members), 'member')}, value {snapshot.values[members[0]]:.6g}"
+            self.app.push_screen(Members(title, members, snapshot.study.names))
