@@ -82,8 +82,14 @@ class Job:
 
     def resume(self) -> None:
         with self._jobs.changed:
-            self.paused, self._steps = False, 0
+            self.release()
             self._claim_turn()
+
+    def release(self) -> None:
+        """End a pause, but stay behind any job that has started since."""
+        with self._jobs.changed:
+            self.paused, self._steps = False, 0
+            self._jobs.changed.notify_all()
 
     def stop(self) -> None:
         """End early, but keep what has been found."""

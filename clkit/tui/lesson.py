@@ -79,7 +79,7 @@ def _merges(shifted: Vector, order: Indices) -> list[Step]:
     for number, merge in enumerate(trace, 1):
         last, after = number == len(trace), np.array(merge.values)
         sentence = (
-            f"{_names(order[merge.left])} at {merge.left_mean:.4g} should lie above "
+            f"{_names(order[merge.left])} at {merge.left_mean:.4g} is not above "
             f"{_names(order[merge.right])} at {merge.right_mean:.4g}, so pool them at their mean, "
             f"{merge.mean:.4g}." + " The order now holds: this is the projection Π_D." * last
         )

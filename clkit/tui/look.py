@@ -46,6 +46,17 @@ def figure(value: float | None, form: str) -> str:
     return "–" if value is None else format(value, form)
 
 
+def short(value: float, digits: int = 4, room: int = 7) -> str:
+    """A number to so many digits, or to fewer if that is all there is room for.
+
+    >>> short(1 / 3), short(-1234567.0), short(0.00002, room=5)
+    ('0.3333', '-1.23e6', '2e-5')
+    """
+    texts = (f"{value + 0.0:.{fewer}g}" for fewer in range(digits, 0, -1))
+    tidy = [text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") for text in texts]
+    return next((text for text in tidy if len(text) <= room), tidy[-1])
+
+
 def duration(seconds: float) -> str:
     """
     >>> duration(0.00123), duration(0.25), duration(12.34)

@@ -78,12 +78,9 @@ class Request:
 
     def toured(self) -> "Request":
         """An example whose true groups are recovered, by a method with steps to watch. Given values stay."""
-        data, penalty = self.data, self.penalty
-        if penalty.alpha1 is None and penalty.beta is None:
-            penalty = replace(penalty, alpha1=0.01)
+        data, penalty = replace(self.data, example="scenario3"), self.penalty
         if penalty.fusion is None and penalty.rho is None:
-            penalty = replace(penalty, fusion=5.0)
-        data = replace(data, example="scenario4", k=data.k or 3, m=data.m or 5000)
+            penalty = replace(penalty, fusion=2.0)
         return Request(data, penalty, replace(self.solver, method="ssnal"))
 
     def command(self) -> str:

@@ -32,6 +32,16 @@ def folder_entries(folder: Path) -> list[tuple[str, Path]]:
     return [("../", folder.parent), *[("(all the Parquet files here)", folder)] * (parts > 1), *entries]
 
 
+class Tick(Checkbox):
+    """Textual's checkbox shows its state by colour alone."""
+
+    BUTTON_LEFT, BUTTON_RIGHT = "[", "]"
+
+    @property
+    def BUTTON_INNER(self) -> str:  # type: ignore[override]
+        return "x" if self.value else " "
+
+
 class Target(Dialog[str]):
     """Gives the column's name, or "" to leave the choice to the reader."""
 
@@ -79,7 +89,7 @@ class Open(Dialog[Data]):
             yield Input(placeholder="a file or a folder", id="path", compact=True)
         with HorizontalGroup():
             for name, label in SWITCHES.items():
-                yield Checkbox(label, getattr(self.current, name), id=name, compact=True)
+                yield Tick(label, getattr(self.current, name), id=name, compact=True)
             yield Label("degree")
             yield Input(str(self.current.degree or ""), "none", id="degree", compact=True)
 

@@ -48,6 +48,7 @@ class ComparePage(ProblemPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "choose", "Choose", key_display="spc"),
         Binding("s", "start", "Run"),
+        Binding("x", "stop", "Stop"),
         Binding("v", "switch_axis", "Axis"),
         *PENALTY_KEYS,
     ]
@@ -87,7 +88,7 @@ class ComparePage(ProblemPage):
     def draw(self) -> None:
         if self.job and self.working:
             self.job.pause()
-            self.set_timer(SETTLING, self.job.resume)
+            self.set_timer(SETTLING, self.job.release)
         entries = self.run.entries if self.run else {}
         rows = [self._row(name, entries.get(name)) for name in NAMES]
         self.query_one(Rows).show(len(rows), rows.__getitem__)
@@ -132,8 +133,7 @@ class ComparePage(ProblemPage):
         chart, colours, curves = self.query_one(Chart), self.colours, {}
         chart.border_title = f"Certified gap, by {'seconds' if self.by_time else 'step'}"
         for name, entry in entries.items():
-            # Step 0 has no place on a logarithmic axis.
-            if records := entry.records[1:]:
+            if records := [r for r in entry.records if self.by_time or r.iteration]:  # log 0 has no place
                 curves[name] = np.array([(r.time if self.by_time else r.iteration, r.gap) for r in records])
         if not curves or not self.setup:
             return chart.show(None)

@@ -12,6 +12,7 @@ from textual.widgets import Static
 
 from clkit import _checks
 from clkit.tui.lesson import FEWEST, MOST, Step, lesson
+from clkit.tui.look import short
 from clkit.tui.pages.page import Page
 from clkit.tui.request import parse_number, spell
 from clkit.tui.widgets.axes import Axis
@@ -61,15 +62,14 @@ class LearnPage(Page):
             with Vertical():
                 yield Static(id="sentence", classes="panel", markup=False)
                 with Horizontal(id="vectors"):
-                    yield Rows("Entries", *COLUMNS, id="entries")
+                    yield Rows("Entries", *COLUMNS, id="entries", pointer=False)
                     yield Chart("By position", id="bars")
                 yield Heatmap(id="matrices", classes="panel")
                 yield Static(id="verdict", classes="panel", markup=False)
 
     def on_mount(self) -> None:
-        self.query_one("#entries", Rows).can_focus = False
         self.query_one("#heading", Static).update("the prox, step by step")
-        self._teach(np.array([3.6, -2.5, 4, 0.4, -3, 3.5, -0.2]), 0.5, 0.2)
+        self._teach(np.array([3.7, -2.6, 4, 0.4, -2.9, 3.5, -0.2]), 0.5, 0.2)
 
     def apply(self, fields: Fields) -> None:
         y = parse_vector(fields.text("y"))
@@ -112,9 +112,9 @@ class LearnPage(Page):
         def row(i: int) -> list[Cell]:
             style = f"bold {colours.colours[0]}" if i in step.pooled else ""
             return [
-                (f"y{earlier[i] + 1} {before[i]:7.4g}", colours.muted),
-                (f"y{step.entries[i] + 1} {step.after[i]:7.4g}", style),
-                "–" if step.kernel is None else f"{step.kernel[i] + 0.0:.4g}",
+                (f"y{earlier[i] + 1} {short(before[i]):>7}", colours.muted),
+                (f"y{step.entries[i] + 1} {short(step.after[i]):>7}", style),
+                "–" if step.kernel is None else short(step.kernel[i]),
                 ("pooled" * (i in step.pooled), style),
             ]
 
@@ -136,9 +136,7 @@ class LearnPage(Page):
         rows = {"reference": final.after, "Cython": final.kernel}
         verdict = self.query_one("#verdict", Static)
         verdict.border_title = f"Prox_p(y): {_agreement(final)}"
-        lines = (
-            f"{name:<9}" + "".join(f" {v + 0.0:7.4g}" for v in np.asarray(x)) for name, x in rows.items()
-        )
+        lines = (f"{name:<9}" + "".join(f" {short(v):>7}" for v in np.asarray(x)) for name, x in rows.items())
         verdict.update(Text("\n".join(lines)))
 
     def action_move(self, by: int) -> None:

@@ -1,12 +1,13 @@
 """What the screens share: the frame, the message line, and for those that solve, the drawing timer."""
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import ActiveBinding, Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Footer, Input, Static
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from clkit.tui.app import ClkitApp
 
 TICK = 0.04
+ROOMY = "roomy"  # the id of a key that the footer lists only in a wide terminal
 # Drawing holds the interpreter's lock, and so holds up a solve. It may take this share of the time.
 DRAWING_SHARE, LEAST_WAIT = 0.1, 0.3
 FUSION_KEYS: list[BindingType] = [
@@ -42,8 +44,8 @@ class Page(Screen):
     HELP: ClassVar[str]
     KEYS: ClassVar[dict[str, str]]
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("e", "edit", show=False),
-        Binding("z", "zoom", show=False),
+        Binding("e", "edit", "Edit", id=ROOMY),
+        Binding("z", "zoom", "Zoom", id=ROOMY),
         *(
             Binding(str(number), f"app.switch_mode('{name}')", show=False)
             for number, name in enumerate(("solve", "compare", "path", "learn"), 1)
@@ -71,6 +73,19 @@ class Page(Screen):
 
     def draw(self) -> None:
         raise NotImplementedError
+
+    @property
+    def active_bindings(self) -> dict[str, ActiveBinding]:
+        cramped = self.app.size.width < 132
+        return {
+            key: active._replace(binding=replace(active.binding, show=False))
+            if cramped and active.binding.id == ROOMY
+            else active
+            for key, active in super().active_bindings.items()
+        }
+
+    def on_resize(self) -> None:
+        self.refresh_bindings()
 
     @property
     def colours(self) -> Palette:
@@ -118,7 +133,6 @@ class ProblemPage(Page):
     """A screen that works on the application's problem, and begins again whenever that changes."""
 
     NUMBERS: ClassVar[tuple[str, ...]] = ("sparsity", "fusion", "tol")
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("x", "stop", show=False)]
     setup: Setup | None = None
     job: Job | None = None
     _drawn: object = None
@@ -142,15 +156,17 @@ class ProblemPage(Page):
         self.draw()
 
     def on_screen_resume(self) -> None:
+        if self.job and not self.job.paused:
+            self.job.resume()  # the screen in view comes first
         self.call_after_refresh(self.tick)
 
-    def tick(self) -> None:
+    def tick(self, at_once: bool = False) -> None:
         if not self.is_current or not self.app.is_running:
             return
         if (setup := self.app.setup) is not None and setup is not self.setup:
             self.restart(setup)
         state = self.progress(), self.working
-        if state != self._drawn and (not self.working or self.due()):
+        if state != self._drawn and (at_once or not self.working or self.due()):
             self._drawn = state
             self._note_drawing()
             if self.job and self.job.error:
@@ -166,6 +182,7 @@ class ProblemPage(Page):
         self._drawn_at, self._cpu_at_draw = time.monotonic(), time.thread_time()
 
     def restart(self, setup: Setup) -> None:
+        cut_short = self.working
         if self.job:
             self.job.cancel()
         new_data = self.setup is None or self.setup.study is not setup.study
@@ -175,9 +192,11 @@ class ProblemPage(Page):
         if new_data:
             self._introduce(setup)
         self.begin(setup)
-        if new_data:
+        # A finished picture may stay for a moment, so that a quick solve replaces it without a flicker.
+        if new_data or cut_short:
             self.draw()
         self._note_drawing()
+        self.set_timer(LEAST_WAIT, lambda: self.tick(at_once=True))
 
     def _introduce(self, setup: Setup) -> None:
         study, bar = setup.study, self.query_one("#heading", Static)

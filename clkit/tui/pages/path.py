@@ -31,16 +31,28 @@ COLUMNS = (
     Column(""),
 )
 MOST_CURVES = 80
+REMARKS = (("min", "least error"), ("1se", "◆ suggested"))
+
+
+def _same_path(one: Setup, other: Setup) -> bool:
+    a, b = one.request, other.request
+    return (
+        one.study is other.study
+        and a.fusion_name == b.fusion_name == "fusion"
+        and (a.value("fusion"), a.solver.tol) == (b.value("fusion"), b.solver.tol)
+    )
 
 
 def trajectories(points: list[Point]) -> tuple[Matrix, bool]:
     """The distinct paths of the features, highest first, and whether small ones were left out."""
-    peak = np.zeros(points[0].values.n)
-    for point in points:
-        at = point.values.indices
-        peak[at] = np.maximum(peak[at], np.abs(point.values.values))
-    # Features that are fused all along share their peak, so one of each peak stands for them all.
-    features = np.unique(peak, return_index=True)[1][::-1]
+    peak, signature = np.zeros((2, points[0].values.n))
+    for number, point in enumerate(points):
+        at, values = point.values.indices, point.values.values
+        peak[at] = np.maximum(peak[at], np.abs(values))
+        signature[at] += values * np.log(number + 2)
+    # Features that are fused all along share their signature, so one of each stands for them all.
+    features = np.unique(signature, return_index=True)[1]
+    features = features[np.argsort(-peak[features])]
     curves = np.array([point.values.dense()[features[:MOST_CURVES]] for point in points]).T
     return curves[np.argsort(-curves[:, -1], kind="stable")], len(features) > MOST_CURVES
 
@@ -63,6 +75,7 @@ class PathPage(ProblemPage):
         Binding("right", "move(1)", show=False),
         Binding("b", "suggested", "Suggested"),
         Binding("s", "start", "Run"),
+        Binding("x", "stop", "Stop"),
         *FUSION_KEYS,
     ]
 
@@ -73,10 +86,23 @@ class PathPage(ProblemPage):
         return Fields(fusion="fusion", tol="tolerance")
 
     def body(self) -> ComposeResult:
-        with Grid(id="path"):
+        with Grid(id="tracing"):
             yield Chart("Coefficients, by α₁", id="curves")
             yield Chart("Held-out error, by α₁", id="errors")
             yield Rows("Points: enter opens one in Solve", *COLUMNS, id="points")
+
+    def restart(self, setup: Setup) -> None:
+        """A finished path stands through a change of α₁ or of the method."""
+        if (
+            self.run
+            and self.run.validated == 1
+            and setup is not self.setup
+            and _same_path(self.run.setup, setup)
+        ):
+            self.setup = setup
+            self.show_request(setup.request)
+        else:
+            super().restart(setup)
 
     def begin(self, setup: Setup) -> None:
         self.run, self.picked = PathRun(setup), None
@@ -90,7 +116,7 @@ class PathPage(ProblemPage):
         points = run.points.copy() if run else []
         if run and run.tuning and points:
             tuning, done = run.tuning, run.validated == 1
-            remarks = {tuning.choose(rule)[1]: text for rule, text in _REMARKS if done}
+            remarks = {tuning.choose(rule)[1]: text for rule, text in REMARKS if done}
             default = tuning.choose("1se")[1] if done else len(points) - 1
             at = default if self.picked is None else self.picked
             mean, error = tuning.mean[0], tuning.standard_error[0]
@@ -186,6 +212,3 @@ class PathPage(ProblemPage):
             self.app.adopt(setup, spare=self.job)
             self.show_request(setup.request)
             self.app.switch_mode("solve")
-
-
-_REMARKS = (("min", "least error"), ("1se", "◆ suggested"))

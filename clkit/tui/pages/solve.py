@@ -16,7 +16,7 @@ from clkit.solvers.methods import METHODS
 from clkit.tui.dialogs.reading import Details, Members
 from clkit.tui.dialogs.saving import Save
 from clkit.tui.look import ENDINGS, duration
-from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage
+from clkit.tui.pages.page import PENALTY_KEYS, ROOMY, ProblemPage
 from clkit.tui.pages.solve_views import CLUSTER_COLUMNS, LOG_COLUMNS, Snapshot, log_row, show_residuals
 from clkit.tui.recording import Frame
 from clkit.tui.request import Request, Setup
@@ -26,8 +26,8 @@ from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.rows import Rows
 
-PACE = 0.25  # seconds for each record of a replay
-LONGEST_REPLAY = 100  # a longer recording is replayed in this many strides
+PACE = 0.4  # seconds for each record of a replay
+LONGEST_REPLAY = 50  # a longer recording is replayed in about this many strides
 
 
 class SolvePage(ProblemPage):
@@ -52,16 +52,18 @@ class SolvePage(ProblemPage):
         Binding("s", "start", "Solve"),
         Binding("space", "pause", "Pause", key_display="spc"),
         Binding("n", "step", "Step"),
-        Binding("left", "scrub(-1)", show=False),
+        Binding("x", "stop", "Stop", id=ROOMY),
+        Binding("left", "scrub(-1)", "Scrub", key_display="←→", id=ROOMY),
         Binding("right", "scrub(1)", show=False),
-        Binding("r", "replay", show=False),
+        Binding("r", "replay", "Replay", id=ROOMY),
         *PENALTY_KEYS,
-        Binding("m", "method", show=False),
+        Binding("m", "method", "Method", id=ROOMY),
         Binding("w", "save", "Save"),
-        Binding("c", "details", show=False),
+        Binding("c", "details", "Command", id=ROOMY),
     ]
 
     run: SolveRun | None = None
+    _good: SolveRun | None = None
     snapshot: Snapshot | None = None
     cursor: int | None = None  # the number of the record on show; None follows the newest
     replaying, _next_at = False, 0.0
@@ -86,6 +88,8 @@ class SolvePage(ProblemPage):
         self.query_one("#command", Static).update(f"$ {printable(request.command())}", layout=False)
 
     def begin(self, setup: Setup, paused: bool = False) -> None:
+        if self._good and self._good.setup.study is not setup.study:
+            self._good = None
         self.run, self.cursor, self.replaying = SolveRun(setup), None, False
         self.job = self.app.work(self.run, paused)
         self.status.show("Solving", "", 0.0)
@@ -117,7 +121,17 @@ class SolvePage(ProblemPage):
         self.cursor = frames[max(place, 0)].number if max(place, 0) < len(frames) - 1 else None
         self.replaying = replaying and self.cursor is not None
 
+    def _fall_back(self) -> None:
+        """After a solve that failed, put the last good one back, with its values."""
+        if self.run and self.run.solved:
+            self._good = self.run
+        elif self.job and self.job.error and self._good:
+            self.run, self.setup, self.cursor = self._good, self._good.setup, None
+            self.app.adopt(self.setup)
+            self.show_request(self.setup.request)
+
     def draw(self) -> None:
+        self._fall_back()
         (frames, at), colours = self._frames(), self.colours
         solved = self.run.solved if self.run and self.cursor is None else None
         residuals, coefficients = self.query(Chart)
@@ -179,6 +193,7 @@ class SolvePage(ProblemPage):
             (self.job.resume if self.job.paused else self.job.pause)()
         else:
             self.action_replay()
+        self.tick(at_once=True)
 
     def action_step(self) -> None:
         if self.cursor is not None:
@@ -194,6 +209,7 @@ class SolvePage(ProblemPage):
 
     def action_scrub(self, by: int) -> None:
         self._seek(self._frames()[1] + by)
+        self.tick(at_once=True)
 
     def action_replay(self) -> None:
         self.cursor, self.replaying, self._next_at = 0, True, time.monotonic() + 2 * PACE

@@ -11,7 +11,7 @@ from clkit.groups import Groups, equal_groups
 from clkit.models.study import Study
 from clkit.report.text import member_list
 from clkit.solvers.result import Progress
-from clkit.tui.look import GLYPHS, Palette, duration, figure
+from clkit.tui.look import GLYPHS, Palette, duration, figure, short
 from clkit.tui.widgets.axes import Axis
 from clkit.tui.widgets.chart import Chart, Plot, spread
 from clkit.tui.widgets.rows import Cell, Column
@@ -29,7 +29,7 @@ LOG_COLUMNS = (
     Column("gap", 7, needs=50),
     Column("time", 6),
 )
-CLUSTER_COLUMNS = (Column("", 5, left=True), Column("value", 9), Column("size", 6), Column("members"))
+CLUSTER_COLUMNS = (Column("", 5, left=True), Column("value", 8), Column("size", 6), Column("members"))
 
 
 def log_row(record: Progress, style: str) -> list[Cell]:
@@ -50,8 +50,7 @@ def log_row(record: Progress, style: str) -> list[Cell]:
 
 
 def _five_wide(value: float | None) -> str:
-    text = figure(value, ".3g" if value and value >= 1 else ".2g")
-    return text if len(text) <= 5 else figure(value, ".0e")
+    return "–" if value is None else short(value, 3, 5)
 
 
 def show_residuals(chart: Chart, records: Sequence[Progress], at: int, tol: float, colours: Palette) -> None:
@@ -61,12 +60,13 @@ def show_residuals(chart: Chart, records: Sequence[Progress], at: int, tol: floa
     known = [np.flatnonzero(np.isfinite(row[: at + 1])) for row in errors]
 
     def paint(plot: Plot) -> None:
-        # An exact zero would stretch the axis to its floor, and flatten everything else.
         y = Axis.around(errors[errors > 0], [1.0, tol or 1.0], log=True)
         plot.frame(Axis(0, max(steps[-1], 4), whole=True), y)
         if tol:
             plot.level(tol, "╌", colours.muted)
-        series = [(k, steps[i], np.maximum(errors[k, i], y.low)) for k, i in enumerate(known)][::-1]
+        # An exact zero, such as η_gap at x = 0, has no place on this axis. The legend gives it.
+        drawn = [i[errors[k, i] > 0] for k, i in enumerate(known)]
+        series = [(k, steps[i], errors[k, i]) for k, i in enumerate(drawn)][::-1]
         for k, x, heights in series:
             plot.line(x, heights, colours.mark(k)[1])
         for k, x, heights in series:
@@ -111,7 +111,7 @@ class Snapshot:
         value, names = self.values[members[0]], member_list(members, self.study.names, 30)
         return [
             (label, colour),
-            (f"{value:.{4 if 1e-3 <= abs(value) < 1e4 else 3}g}", colour),
+            (short(value, 4, 8), colour),
             f"{len(members):,}",
             names,
         ]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from textual_plot import AxisFormatter
 
 from clkit._typing import Vector
+from clkit.tui.look import short
 
 FLOOR = 1e-16  # where an exact zero is drawn on a logarithmic axis
 
@@ -49,25 +50,25 @@ class Axis(AxisFormatter):
         return -1 if self.low > self.high else 1
 
     def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
-        least = max((max_ - min_) / self.most_ticks, 1.0 if self.log or self.whole else 1e-300)
-        unit = 10.0 ** math.floor(math.log10(least))
-        factors = (1, 2, 3, 4, 6, 10) if self.log else (1, 2, 5, 10)
-        step = next(unit * factor for factor in factors if unit * factor >= least)
-        ticks = [k * step for k in range(math.ceil(min_ / step), math.floor(max_ / step) + 1)]
-        return ticks or [(min_ + max_) / 2]
+        least = max((max_ - min_) / self.most_ticks, 1.0 if self.whole else 1e-300)
+        if self.log and least < 0.5:
+            powers = range(-math.ceil(max(-min_, max_)), math.ceil(max(-min_, max_)) + 1)
+            factors = (1, 3) if least > 0.25 else (1, 2, 5)
+            ticks = sorted(self._sign * (power + math.log10(k)) for power in powers for k in factors)
+        else:
+            unit = 10.0 ** math.floor(math.log10(max(least, 1) if self.log else least))
+            steps = (unit * factor for factor in ((1, 2, 3, 4, 6, 10) if self.log else (1, 2, 5, 10)))
+            step = next(step for step in steps if step >= least)
+            ticks = [k * step for k in range(math.ceil(min_ / step), math.floor(max_ / step) + 1)]
+        return [tick for tick in ticks if min_ < tick < max_] or [(min_ + max_) / 2]
 
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
-        if self.log:
-            return [_power(self._sign * tick) for tick in ticks]
-        return [f"{tick:.0f}" if self.whole else _short(tick) for tick in ticks]
-
-
-def _short(value: float) -> str:
-    """At most seven characters, which is the room beside a plot."""
-    texts = (f"{value + 0.0:.{digits}g}" for digits in (6, 4, 3, 2, 1))
-    tidy = [text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") for text in texts]
-    return next((text for text in tidy if len(text) <= 7), tidy[-1])
-
-
-def _power(exponent: float) -> str:
-    return f"1e{exponent:.0f}" if exponent.is_integer() and not -3 < exponent < 4 else _short(10**exponent)
+        if not self.log:
+            return [f"{tick:.0f}" if self.whole else short(tick, 6) for tick in ticks]
+        powers = [self._sign * tick for tick in ticks]
+        if all(-3.1 < power < 5 for power in powers):
+            return [short(10**power, 3) for power in powers]
+        return [
+            np.format_float_scientific(10**p, 0, trim="-", exp_digits=1).replace("+", "") if p else "1"
+            for p in powers
+        ]

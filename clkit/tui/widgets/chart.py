@@ -73,7 +73,10 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
 
     def frame(self, x: Axis, y: Axis) -> None:
         self.x, self.y = x, y
-        x.most_ticks, y.most_ticks = max(self.cells[0] // 8, 2), max(min(self.cells[1] * 2 // 3, 9), 2)
+        x.most_ticks, y.most_ticks = (
+            max(self.cells[0] // 6 if x.log else min(self.cells[0] // 5, 12), 2),
+            max(min(self.cells[1] * 2 // 3, 9), 2),
+        )
         labels = y.get_ticks_and_labels(*y.limits(self.cells[1]))[1]
         if (margin := max(5, *map(len, labels)) + 1) != self.margin_left:
             self.margin_left = margin
@@ -82,7 +85,11 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
         self.set_ylimits(*y.limits(self.cells[1]))
         self.set_x_formatter(x)
         self.set_y_formatter(y)
-        self.set_xticks(None)
+        left, right = x.limits(self.cells[0])
+        cell = (right - left) / self.cells[0]
+        # A label is centred on its tick, and would be cut short at the right edge.
+        labelled = zip(*x.get_ticks_and_labels(left, right), strict=True)
+        self.set_xticks([tick for tick, label in labelled if (right - tick) / cell + 1 > len(label) // 2])
         self.set_yticks(None)
 
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, colour: str) -> None:

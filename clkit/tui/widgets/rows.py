@@ -56,9 +56,10 @@ class Rows(Widget, can_focus=True):
     class Chosen(Event):
         """The user pressed Enter on a row, or clicked it twice."""
 
-    def __init__(self, title: str, *columns: Column, id: str) -> None:
+    def __init__(self, title: str, *columns: Column, id: str, pointer: bool = True) -> None:
         super().__init__(id=id, classes="panel")
         self.border_title, self.columns = title, columns
+        self.can_focus = self._pointer = pointer
         self.count, self.cursor, self._top = 0, 0, 0
         self._row: Callable[[int], Sequence[Cell]] = lambda _: ()
         self._header = int(any(column.title for column in columns))
@@ -112,9 +113,9 @@ class Rows(Widget, can_focus=True):
             return Strip(self._segments(" ", titles, self.get_component_rich_style("rows--header")))
         if index >= self.count:
             return Strip.blank(self.size.width, style)
-        if index == self.cursor:
+        if pointed := self._pointer and index == self.cursor:
             style = self.get_component_rich_style("rows--cursor")
-        segments = self._segments("›" if index == self.cursor else " ", self._row(index), style)
+        segments = self._segments("›" if pointed else " ", self._row(index), style)
         if self.count > self._room:
             thumb = round(self._top / (self.count - self._room) * (self._room - 1)) == y - self._header
             segments[-1] = Segment("█" if thumb else "│", self.get_component_rich_style("rows--bar"))
