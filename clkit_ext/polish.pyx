@@ -157,9 +157,9 @@ cdef class Polish:
             self.batch = min(2 * self.batch, MOST_SPLITS)
         else:
             self.batch = max(self.batch * 3 // 4, FEWEST_SPLITS)
-        self.offered = 0
-        if self.moved or self.steps == 0:
-            self.offered = self.pricing.split(&self.gradient[0], DBL_EPSILON * magnitude, self.batch)
+        # Splits made together can all be undone before any step is taken. One alone must descend.
+        cdef int most = self.batch if self.moved else self.offered > 1
+        self.offered = self.pricing.split(&self.gradient[0], DBL_EPSILON * magnitude, most) if most else 0
         self.flops += 2.0 * self.offered * t * t + 40.0 * self.pattern.k
         self.gather_gradient()
         self.t_before, self.last_step = t, self.offered == 0

@@ -5,7 +5,7 @@ from typing import Annotated
 from clkit import _checks
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json
-from clkit.cli.options import Data, Everything, Grid, Output, Solver, option
+from clkit.cli.options import Data, Everything, Grid, Output, RefittingSolver, Workers, option
 from clkit.cli.solve import save_fit, solve_live
 from clkit.models.tuning import FUSIONS, RULES, Tuning
 from clkit.report.summary import describe_fit, describe_tuning
@@ -15,7 +15,8 @@ from clkit.report.tables import certificate, cluster_table, heading, tuning_tabl
 def cv(
     data: Data,
     grid: Grid,
-    solver: Solver,
+    solver: RefittingSolver,
+    workers: Workers,
     output: Output,
     fusion: Annotated[
         list[float] | None,
@@ -39,14 +40,16 @@ def cv(
     if jobs == 0:
         raise ValueError("--jobs must be a positive number, or -1 for every core.")
     output.check(data)
-    study = data.open(folds)
-    splits = study.splits(folds)
-    tuning = Tuning.plan(study.prepared, fusions, grid.points, grid.alpha1_min, folds)
-    with progress_bar("Cross-validating") as update:
-        for done in tuning.run(
-            study.source, splits, solver.tol, solver.settings(), refit=solver.refit, n_jobs=jobs
-        ):
-            update(done, f"{done:.0%}")
+    with workers.connect() as client:
+        study = data.open(folds, client)
+        splits, settings = study.splits(folds), solver.settings()
+        tuning = Tuning.plan(study.prepared, fusions, grid.points, grid.alpha1_min, folds)
+        n_jobs = jobs or (-1 if client else None)
+        with progress_bar("Cross-validating") as update:
+            for done in tuning.run(
+                study.source, splits, solver.tol, settings, refit=solver.refit, n_jobs=n_jobs
+            ):
+                update(done, f"{done:.0%}")
     place = tuning.choose(rule)
     if tuning.uncertified:
         notice(f"{tuning.uncertified} of the {tuning.errors.size} fits in the folds are not certified.")

@@ -1,5 +1,6 @@
 """The groups of options that several commands share."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ from clkit import _checks
 from clkit.cli.console import notice, progress_bar
 from clkit.data import EXAMPLES, ReadOptions
 from clkit.models.recipe import Recipe
+from clkit.models.scheduler import connect
 from clkit.models.study import ALPHA1, FUSION, Origin, Penalties, Study, open_study
 from clkit.report.files import check_destination
 from clkit.solvers.driver import Callback, Settings
@@ -86,9 +88,9 @@ class Data(Reading):
     def recipe(self) -> Recipe:
         return Recipe(self.intercept, self.standardize, self.degree)
 
-    def open(self, folds: int = 1) -> Study:
+    def open(self, folds: int = 1, client: Any = None) -> Study:
         with progress_bar("Reading") as update:
-            study = open_study(self.origin, self.recipe, folds, update)
+            study = open_study(self.origin, self.recipe, folds, update, client)
             notes = study.notes
         for note in notes:
             notice(note)
@@ -115,9 +117,7 @@ class Penalty:
 
 @dataclass(frozen=True)
 class Solver:
-    refit: Annotated[bool, option("Model", "Refit the clusters' values without the penalty.", "--refit")] = (
-        False
-    )
+    refit: Annotated[bool, option("Model", "Refit the clusters' values without the penalty.")] = False
     method: Annotated[str, option("Solver", f"One of {', '.join(METHODS)}.")] = "auto"
     tol: Annotated[float, option("Solver", "The relative error to certify.")] = 1e-6
     stop: Annotated[
@@ -134,6 +134,31 @@ class Solver:
 
     def settings(self, callback: Callback | None = None) -> Settings:
         return Settings(self.method, self.stop, self.max_iter, self.max_time, callback)
+
+
+@dataclass(frozen=True)
+class RefittingSolver(Solver):
+    """Shrinkage makes cross-validation favour penalties too weak to fuse anything, so `cv` refits."""
+
+    refit: Annotated[bool, option("Model", "Refit the clusters' values without the penalty.")] = True
+
+
+@dataclass(frozen=True)
+class Workers:
+    scheduler: Annotated[
+        str | None, option("Solver", "A Dask scheduler, whose workers share the work.", metavar="ADDRESS")
+    ] = None
+
+    def connect(self) -> AbstractContextManager[Any]:
+        return nullcontext() if self.scheduler is None else connect(self.scheduler)
+
+    def open(self, data: Data) -> Study:
+        """For commands in which reading is the only work that can be shared."""
+        with self.connect() as client:
+            study = data.open(client=client)
+        if client and not study.remote:
+            notice("The workers were not used: they share only a streamed folder of several Parquet files.")
+        return study
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Annotated
 from clkit import _checks
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
-from clkit.cli.options import Data, Grid, Output, Solver, option
+from clkit.cli.options import Data, Grid, Output, Solver, Workers, option
 from clkit.models.fit import Fit, fit_path
 from clkit.models.paths import beta_grid, collect
 from clkit.models.study import FUSION
@@ -18,13 +18,14 @@ def path(
     data: Data,
     grid: Grid,
     solver: Solver,
+    workers: Workers,
     output: Output,
     fusion: Annotated[float, option("Model", "Sets rho = beta * fusion / n.")] = FUSION,
 ) -> int:
     """Solve along falling penalties, from the one at which every coefficient is zero."""
     _checks.number(fusion, "--fusion")
     output.check(data)
-    study = data.open()
+    study = workers.open(data)
     betas = beta_grid(study.prepared, fusion, grid.points, grid.alpha1_min)
     with progress_bar("Following the path") as update, polite_interrupt() as interrupted:
 

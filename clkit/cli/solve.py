@@ -5,7 +5,7 @@ from pathlib import Path
 
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
-from clkit.cli.options import Data, Everything, Output, Penalty, Solver
+from clkit.cli.options import Data, Everything, Output, Penalty, Solver, Workers
 from clkit.models.fit import Fit, fit
 from clkit.models.study import Study
 from clkit.report.model_file import save_model
@@ -15,7 +15,12 @@ from clkit.solvers.result import Progress
 
 
 def solve(
-    data: Data, penalty: Penalty, solver: Solver, output: Output, everything: Everything = False
+    data: Data,
+    penalty: Penalty,
+    solver: Solver,
+    workers: Workers,
+    output: Output,
+    everything: Everything = False,
 ) -> int:
     """Solve at given penalties, and print the clusters and the certificate.
 
@@ -23,7 +28,7 @@ def solve(
     """
     penalties = penalty.penalties
     output.check(data)
-    study = data.open()
+    study = workers.open(data)
     found = solve_live(study, *penalties.resolve(study.prepared), solver)
     if output.json:
         show_json(describe_fit(study, found))

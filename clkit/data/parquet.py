@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -23,7 +24,7 @@ class ParquetSource:
         self._path = path
         self.notes: list[str] = []
         self._files: list[Path] = []
-        self.n_rows = 0
+        self._lengths: list[int] = []
         self._stored: list[str] = []
         families: dict[str, str] = {}
         for file in parquet_files(path):
@@ -62,8 +63,19 @@ class ParquetSource:
                         f"{families[field.name]} in earlier files. Write all files with the same types."
                     )
             self._files.append(file)
-            self.n_rows += n_rows
+            self._lengths.append(n_rows)
+        self.n_rows = sum(self._lengths)
         self.names = [clean(name) for name in self._stored]
+
+    def shares(self, count: int) -> list["ParquetSource"]:
+        """At most `count` sources, each of consecutive files."""
+        shares = []
+        for run in np.array_split(np.arange(len(self._files)), min(count, len(self._files))):
+            share = copy(self)
+            share._files, share._lengths = [self._files[i] for i in run], [self._lengths[i] for i in run]
+            share.n_rows = sum(share._lengths)
+            shares.append(share)
+        return shares
 
     def chunks(self) -> Iterator[Chunk]:
         step = max(1, BLOCK_BYTES // (8 * max(1, len(self.names))))

@@ -1,8 +1,10 @@
 """Read a tall table in blocks of rows, in memory that does not grow with its length."""
 
 from collections.abc import Iterator
+from copy import copy
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from .formats import detect_format, open_bytes
 from .memory import available_memory
 from .schema import Schema
 from .source import BLOCK_BYTES, open_source
+
+if TYPE_CHECKING:
+    from .table import TableReader
 
 _STREAM_ABOVE = 2**29
 _STREAMED_FORMATS = ("text", "parquet")
@@ -65,16 +70,42 @@ class BlockStream:
         self.schema = Schema("")
         self.notes: tuple[str, ...] = ()
         self.n_rows = 0
+        self._reader: TableReader | None = None  # Set for a share, and for the stream that it came from.
         with reading(self.path):
             self._format = detect_format(self.path)
             if self._format not in _STREAMED_FORMATS:
                 raise DataError("only CSV, TSV and Parquet can be streamed. Read it without streaming.")
 
+    def shares(self, count: int) -> list["BlockStream"]:
+        """A Parquet table as streams of whole files, to be read once each, anywhere, and then joined."""
+        from .parquet import ParquetSource
+        from .table import TableReader
+
+        if self._format != "parquet":
+            return []
+        with reading(self.path):
+            source = ParquetSource(self.path.resolve())
+            if not source.n_rows or len(sources := source.shares(count)) < 2:
+                return []
+            self._reader, shares = TableReader(source, self.options), [copy(self) for _ in sources]
+            for share, files in zip(shares, sources, strict=True):
+                share._reader, share.n_rows = self._reader.share(files), files.n_rows
+        return shares
+
+    def join(self, shares: list["BlockStream"]) -> None:
+        reader = self._reader
+        assert reader is not None
+        with reading(self.path):
+            reader.join(share._reader for share in shares if share._reader)
+            self.schema, self.notes, self.n_rows = reader.schema, reader.notes, reader.n_kept
+
     def __iter__(self) -> Iterator[Block]:
         from .table import TableReader
 
         with reading(self.path):
-            reader = TableReader(open_source(self.path, self._format, self.options), self.options)
+            reader = self._reader or TableReader(
+                open_source(self.path, self._format, self.options), self.options
+            )
             done = 0.0
             for part in reader.parts():
                 assert part.y is not None

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
 
 import numpy as np
 
@@ -29,8 +30,9 @@ class TableReader:
         self.n_read = self.n_kept = 0
 
     def parts(self) -> Iterator[Part]:
+        is_share = bool(self._plan.features)
         for chunk in self._source.chunks():
-            if self.n_read:
+            if self._plan.features:
                 self._confirm_kinds(chunk)
             else:
                 self._start(chunk)
@@ -38,6 +40,28 @@ class TableReader:
             del chunk
             if len(part.rows):
                 yield part
+        if not is_share:
+            self._require_rows()
+
+    def share(self, source: Source) -> "TableReader":
+        """A reader of some of the rows, which judges the columns as this one does."""
+        if not self._plan.features:
+            self._start(next(self._source.chunks()))
+        share = TableReader(source, self._options)
+        share._plan, share._decimal = deepcopy(self._plan), self._decimal
+        return share
+
+    def join(self, shares: Iterable["TableReader"]) -> None:
+        """Take in what the shares have met, as if this reader had read their rows."""
+        for share in shares:
+            self.n_read, self.n_kept = self.n_read + share.n_read, self.n_kept + share.n_kept
+            self._gaps += share._gaps
+            for mine, theirs in zip(self._fields(), share._fields(), strict=True):
+                mine.levels |= theirs.levels
+                mine.signs |= theirs.signs
+        self._require_rows()
+
+    def _require_rows(self) -> None:
         if not self.n_read:
             raise DataError(
                 f"there are no data rows below the header {listing(self._source.names, 4)}. "

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from clkit._typing import Indices, Vector
+from clkit._typing import Indices, Matrix, Vector
 from clkit.design import DenseDesign, Design
 from clkit.groups import Cluster, cluster_labels, equal_groups
 from clkit.models.prepare import Prepared
 from clkit.solvers.api import checked_regularizer
 from clkit.solvers.driver import Driver, Settings
+from clkit.solvers.linalg import factor
 from clkit.solvers.path import follow_path
 from clkit.solvers.problem import Problem
 from clkit.solvers.result import Result
@@ -74,11 +75,24 @@ def _least_squares(design: Design, x: Vector) -> Vector:
         return x
     Z, z = design.combine(groups), x[groups.leaders]
     norms = np.sqrt(np.where(Z.column_squares > 0, Z.column_squares, 1.0))
-    if isinstance(Z, DenseDesign):
-        change = np.linalg.lstsq(Z.A / norms, -Z.residual(z))[0]
+    G, r = Z.gram / np.outer(norms, norms), Z.residual(z)
+    change: np.ndarray
+    if _is_well_conditioned(G):
+        change = factor(G)(-Z.rmatvec(r) / norms)
+    elif isinstance(Z, DenseDesign):
+        change = np.linalg.lstsq(Z.A / norms, -r)[0]
     else:
-        change = np.linalg.lstsq(Z.gram / np.outer(norms, norms), -Z.rmatvec(Z.residual(z)) / norms)[0]
+        change = np.linalg.lstsq(G, -Z.rmatvec(r) / norms)[0]
     return groups.spread(z + change / norms, len(x))
+
+
+def _is_well_conditioned(G: Matrix) -> bool:
+    """Whether every eigenvalue of this correlation matrix is above 1e-7. It is far cheaper than an SVD."""
+    try:
+        np.linalg.cholesky(G - 1e-7 * np.eye(len(G)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _intercept_only(design: Design, method: str) -> Result:

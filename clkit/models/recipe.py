@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Any
 
 from clkit.data import expand, monomial_names
@@ -22,6 +23,12 @@ class Recipe(Treatment):
             if self.degree is None
             else monomial_names(columns, self.degree, constant=not self.intercept)
         )
+
+    def factors(self, columns: Sequence[str]) -> Iterator[tuple[str, ...]]:
+        """The columns whose product each feature is, sorted, so that their order does not matter."""
+        lowest = int(self.degree is None or self.intercept)
+        for degree in range(lowest, (self.degree or 1) + 1):
+            yield from map(tuple, map(sorted, combinations_with_replacement(columns, degree)))
 
     def features(self, X: Any) -> Any:
         return X if self.degree is None else expand(X, self.degree, constant=not self.intercept)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from clkit.data import Block, DataError
+from clkit.data import Block
 from clkit.design.moments import Moments
 from clkit.models.capacity import require_gram
 from clkit.models.recipe import Recipe
@@ -38,6 +38,15 @@ class Tally:
             if on_progress:
                 on_progress(block.fraction)
 
+    def absorb(self, other: "Tally", rows: int) -> None:
+        """Add the tally of the next `rows` rows, which may have met other levels."""
+        self.next_row += rows
+        if other.parts:
+            columns = list(dict.fromkeys([*self.columns, *other.columns]))
+            for tally in (self, other):
+                tally.rename(columns)
+            self.parts = [mine + theirs for mine, theirs in zip(self.parts, other.parts, strict=True)]
+
     def rename(self, columns: Sequence[str]) -> None:
         """Move to these columns, which include the present ones. The new ones were zero so far."""
         if self.parts and list(columns) == list(self.columns):
@@ -47,11 +56,7 @@ class Tally:
         if not self.parts:
             self.parts = [Moments.empty(len(names))] * self.folds
         else:
-            place = {name: j for j, name in enumerate(names)}
-            if len(place) < len(names):
-                raise DataError(
-                    "Two expanded features have the same name; rename the columns that contain * or ^."
-                )
-            places = np.array([place[name] for name in self.recipe.names(self.columns)])
+            place = {factors: j for j, factors in enumerate(self.recipe.factors(columns))}
+            places = np.array([place[factors] for factors in self.recipe.factors(self.columns)])
             self.parts = [part.placed(places, len(names)) for part in self.parts]
         self.columns = columns

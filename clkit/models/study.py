@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,6 +26,7 @@ from clkit.data import (
 from clkit.data.errors import quote
 from clkit.models.prepare import Prepared
 from clkit.models.recipe import Recipe
+from clkit.models.scheduler import read_on_workers
 from clkit.models.sources import Parts, Rows, Source, Split, fold_of
 from clkit.models.streaming import Tally
 
@@ -78,6 +80,7 @@ class Study:
     n_samples: int
     reading_notes: tuple[str, ...]
     truth: Vector | None = None  # the true coefficients, where they are known
+    remote: bool = False  # whether Dask workers read the rows
 
     @cached_property
     def names(self) -> Sequence[str]:
@@ -151,9 +154,16 @@ def from_dataset(dataset: Dataset, recipe: Recipe) -> Study:
 
 
 def open_study(
-    origin: Origin, recipe: Recipe, folds: int = 1, on_progress: Callable[[float], object] | None = None
+    origin: Origin,
+    recipe: Recipe,
+    folds: int = 1,
+    on_progress: Callable[[float], object] | None = None,
+    client: Any = None,
 ) -> Study:
-    """Load the data, or stream it into `folds` parts, reporting the fraction read."""
+    """Load the data, or stream it into `folds` parts, reporting the fraction read.
+
+    Given a Dask client, a streamed folder is read by its workers.
+    """
     if origin.file is None:
         if origin.example is None:
             raise DataError("Name a file, or try --example scenario4.")
@@ -161,7 +171,14 @@ def open_study(
     if not (should_stream(origin.file) if origin.stream is None else origin.stream):
         return from_dataset(read_dataset(origin.file, origin.options), recipe)
     stream, tally = BlockStream(origin.file, origin.options), Tally(recipe, folds)
-    tally.read(stream, on_progress)
+    remote = client is not None and read_on_workers(client, stream, tally, on_progress)
+    if not remote:
+        tally.read(stream, on_progress)
     tally.rename(stream.schema.feature_names)
-    notes = (*stream.notes, "The rows were streamed, and only their Gram matrix was kept.")
-    return Study(stream.name, stream.schema, recipe, Parts(tuple(tally.parts), recipe), stream.n_rows, notes)
+    note = (
+        f"The rows were streamed{' on the workers' if remote else ''}, and only their Gram matrix was kept."
+    )
+    source = Parts(tuple(tally.parts), recipe)
+    return Study(
+        stream.name, stream.schema, recipe, source, stream.n_rows, (*stream.notes, note), remote=remote
+    )

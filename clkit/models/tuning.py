@@ -14,7 +14,7 @@ from clkit.models.prepare import Prepared
 from clkit.models.sources import Source, Split
 from clkit.solvers.driver import Settings
 
-FUSIONS = (0.0, 0.3, 1.0, 3.0)
+FUSIONS = (0.0, 0.3, 1.0, 3.0, 10.0)
 RULES = ("min", "1se")
 
 # The place in the grid (fusion, alpha, fold), then the error, the clusters and whether it converged.
@@ -31,6 +31,7 @@ class Tuning:
     errors: np.ndarray  # fusions × points × folds
     clusters: np.ndarray  # likewise
     uncertified: int = 0
+    refit: bool = False
 
     @classmethod
     def plan(
@@ -55,6 +56,7 @@ class Tuning:
         """Fill in the errors, yielding the fraction done after each one."""
         from joblib import Parallel, delayed, effective_n_jobs
 
+        self.refit = refit
         job = _Job(self.fusions, self.alphas, tol, settings, refit)
         everything = range(len(self.fusions))
         if effective_n_jobs(n_jobs) == 1:
@@ -87,7 +89,8 @@ class Tuning:
         """The place (fusion, alpha) of the least error, or of a simpler model nearly as good.
 
         For "1se", each fusion offers its largest alpha within one standard error of the least
-        error, and the offer with the fewest clusters wins.
+        error, and the offer with the fewest clusters wins. After a refit only the clusters matter,
+        and a larger alpha need not give fewer, so then every alpha that close is an offer.
         """
         mean = self.mean
         # Errors that differ by rounding alone are a tie, which the first of them wins.
@@ -96,8 +99,10 @@ class Tuning:
         if rule == "min":
             return best
         close = mean <= mean[best] + self.standard_error[best]
-        offers = [(f, int(np.argmax(row))) for f, row in enumerate(close) if row.any()]
-        return min(offers, key=lambda place: (np.nanmean(self.clusters[place]), mean[place]))
+        if not self.refit:
+            close &= close.cumsum(axis=1) == 1
+        offers = [(int(f), int(a)) for f, a in np.argwhere(close)]
+        return min(offers, key=lambda place: np.nanmean(self.clusters[place]))
 
 
 @dataclass(frozen=True)

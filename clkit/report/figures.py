@@ -119,13 +119,11 @@ def draw_surface(
         mesh = ax.pcolormesh(
             edges, [f - 0.5, f + 0.5], excess[[f]], norm=LogNorm(0.1, 1000), cmap="viridis_r"
         )
-    ax.plot(
-        grid[chosen], chosen[0], "*", color="white", markeredgecolor="black", markersize=15, label="chosen"
-    )
+    ax.plot(grid[chosen], chosen[0], "*", color="white", markeredgecolor="black", markersize=15)
     ax.set_yticks(range(len(fusions)), [f"{fusion:g}" for fusion in fusions])
-    ax.set(xscale="log", xlabel=grid_name, ylabel="fusion", title=f"Held-out MSE (least: {least:.4g})")
+    ax.set(xscale="log", xlabel=grid_name, ylabel="fusion")
+    ax.set_title(f"Held-out MSE, at least {least:.4g}; the star is the choice")
     ax.xaxis.set_inverted(True)
-    ax.legend(loc="upper left")
     ax.figure.colorbar(mesh, ax=ax, label="% above the least", format="%g", extend="both")
 
 

@@ -1,0 +1,55 @@
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.image import imread
+from sklearn.datasets import dump_svmlight_file
+
+from clkit.bench.figures import time_ratios
+
+
+@pytest.fixture
+def folder(run, rng):
+    Path("data").mkdir()
+    Path("data/README.md").write_text("Notes, which are not data.\n")
+    X = rng.uniform(-1, 1, (30, 2))
+    dump_svmlight_file(X, np.exp(X[:, 0]) + X[:, 1], "data/mpg_scale")
+    return "data"
+
+
+def test_every_method_meets_its_rule_on_a_folder(run, folder):
+    assert "mpg_scale^7" in run("bench", folder, "--alpha1", 0.01, "--out", "out").stdout
+    runs = pd.read_csv("out/wide.csv")
+    assert (set(runs.n), set(runs.outcome), len(runs)) == ({36}, {"reached"}, 10)
+    best = runs.pobj[runs.method == "ssnal"].item()
+    for rule, tolerance in (("eta_rel <= 1e-04", 1e-4), ("eta_rel <= 1e-06", 1e-6)):
+        assert ((runs.pobj[runs.rule == rule] - best) / (1 + best)).max() <= tolerance
+    assert imread("out/profile.png").std() > 0
+
+
+def test_runs_that_hit_the_cap_are_shown_so(run, folder):
+    assert ">0.0" in run("bench", folder, "--max-time", 1e-9).stdout
+    assert set(pd.read_csv("clkit-bench/wide.csv").outcome) == {"time cap"}
+
+
+def test_a_bad_file_does_not_stop_the_others(run, folder):
+    Path("data/bad.svm").write_text("1 1:x\n")
+    assert "bad.svm" in run("bench", folder, "--alpha1", 0.1, status=2).stderr
+    assert set(pd.read_csv("clkit-bench/wide.csv").problem) == {"mpg_scale^7"}
+
+
+def test_the_scenarios_are_tested_on_held_out_rows(run):
+    run("bench", "--k", 1, "--m", 200, "--scenario", 4, "--scenario", 1)
+    runs = pd.read_csv("clkit-bench/tall.csv")
+    assert (set(runs.m), set(runs.n), len(runs)) == ({160}, {13, 8}, 12)
+    assert runs.eta_kkt.max() <= 1e-6
+    assert (runs.groupby("problem").test_mse.std() < 1e-3).all()
+    assert imread("clkit-bench/recovery.png").std() > 0
+
+
+def test_the_profile_counts_a_capped_run_as_unsolved():
+    rows = [(1, "a", 2, True), (1, "b", 6, True), (2, "a", 1, False), (2, "b", 5, True)]
+    runs = [SimpleNamespace(instance=i, method=m, seconds=s, reached=r) for i, m, s, r in rows]
+    assert {m: r.tolist() for m, r in time_ratios(runs).items()} == {"a": [1, np.inf], "b": [1, 3]}
