@@ -5,7 +5,7 @@ BUILD_INPUTS := pyproject.toml setup.py $(wildcard clkit_ext/*.pyx clkit_ext/*.p
 .PHONY: demo install tui test lint clean
 
 demo: install
-	$(BIN)/clkit solve --example scenario4 --k 2 --alpha1 0.01 --fusion 3
+	$(BIN)/clkit solve --example scenario3 --k 2 --alpha1 0.05
 
 install: .venv/.installed
 

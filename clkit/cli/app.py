@@ -33,7 +33,7 @@ def _root(
 ) -> None:
     """The clustered lasso: regression whose coefficients become zero or fuse into groups.
 
-    Start with `clkit cv FILE` on your table, or with `clkit solve --example scenario4`.
+    Start with `clkit cv FILE` on your table, or with `clkit solve --example scenario3 --alpha1 0.05`.
     """
 
 

@@ -166,7 +166,7 @@ def open_study(
     """
     if origin.file is None:
         if origin.example is None:
-            raise DataError("Name a file, or try --example scenario4.")
+            raise DataError("Name a file, or try --example scenario3.")
         return from_dataset(load_example(origin.example, origin.k, origin.m, origin.seed), recipe)
     if not (should_stream(origin.file) if origin.stream is None else origin.stream):
         return from_dataset(read_dataset(origin.file, origin.options), recipe)

@@ -31,7 +31,6 @@ class Tuning:
     errors: np.ndarray  # fusions × points × folds
     clusters: np.ndarray  # likewise
     uncertified: int = 0
-    refit: bool = False
 
     @classmethod
     def plan(
@@ -56,7 +55,6 @@ class Tuning:
         """Fill in the errors, yielding the fraction done after each one."""
         from joblib import Parallel, delayed, effective_n_jobs
 
-        self.refit = refit
         job = _Job(self.fusions, self.alphas, tol, settings, refit)
         everything = range(len(self.fusions))
         if effective_n_jobs(n_jobs) == 1:
@@ -89,8 +87,7 @@ class Tuning:
         """The place (fusion, alpha) of the least error, or of a simpler model nearly as good.
 
         For "1se", each fusion offers its largest alpha within one standard error of the least
-        error, and the offer with the fewest clusters wins. After a refit only the clusters matter,
-        and a larger alpha need not give fewer, so then every alpha that close is an offer.
+        error, and the offer with the fewest clusters wins.
         """
         mean = self.mean
         # Errors that differ by rounding alone are a tie, which the first of them wins.
@@ -99,10 +96,8 @@ class Tuning:
         if rule == "min":
             return best
         close = mean <= mean[best] + self.standard_error[best]
-        if not self.refit:
-            close &= close.cumsum(axis=1) == 1
-        offers = [(int(f), int(a)) for f, a in np.argwhere(close)]
-        return min(offers, key=lambda place: np.nanmean(self.clusters[place]))
+        offers = [(f, int(np.argmax(row))) for f, row in enumerate(close) if row.any()]
+        return min(offers, key=lambda place: (np.nanmean(self.clusters[place]), mean[place]))
 
 
 @dataclass(frozen=True)
