@@ -1,5 +1,6 @@
 """The application: it owns the problem and the jobs, and the screens follow it."""
 
+import gc
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -70,9 +71,11 @@ class ClkitApp(App[None]):
     async def on_mount(self) -> None:
         await self.switch_mode("solve")
         self.open(self.request.data)
+        gc.freeze()  # a collection that walks every library's objects is long enough to delay a key
 
     def on_unmount(self) -> None:
         self.jobs.close(0)
+        gc.unfreeze()
 
     def take_tour(self) -> bool:
         tour, self._tour = self._tour, False

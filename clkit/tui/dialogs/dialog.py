@@ -7,9 +7,10 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from clkit.report.text import printable
+from clkit.tui.widgets.bars import KeyBar
 
 if TYPE_CHECKING:
     from clkit.tui.app import ClkitApp
@@ -33,7 +34,7 @@ class Dialog(ModalScreen[Answer]):
             box.border_title = Content(printable(self.heading))
             yield from self.body()
             yield Static(id="message", classes="-error", markup=False)
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def body(self) -> ComposeResult:
         raise NotImplementedError

@@ -14,8 +14,9 @@ from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage
 from clkit.tui.request import Request, Setup, parse_number, spell
 from clkit.tui.runs import CompareRun, Entry
 from clkit.tui.widgets.axes import Axis
-from clkit.tui.widgets.chart import Chart, Plot, spread
+from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
+from clkit.tui.widgets.plot import Plot, spread
 from clkit.tui.widgets.rows import Cell, Column, Rows
 
 NAMES = tuple(METHODS)

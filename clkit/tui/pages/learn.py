@@ -17,9 +17,10 @@ from clkit.tui.pages.page import Page
 from clkit.tui.request import parse_number, spell
 from clkit.tui.widgets.axes import Axis
 from clkit.tui.widgets.bars import Status
-from clkit.tui.widgets.chart import Chart, Plot
+from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.heatmap import Heatmap
+from clkit.tui.widgets.plot import Plot
 from clkit.tui.widgets.rows import Cell, Column, Rows
 
 COLUMNS = (Column("before", 12), Column("reference", 12), Column("Cython", 8), Column("", 6, left=True))

@@ -1,29 +1,28 @@
 """What the screens share: the frame, the message line, and for those that solve, the drawing timer."""
 
 import time
-from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
-from textual.binding import ActiveBinding, Binding, BindingType
+from textual.binding import Binding, BindingType
 from textual.screen import Screen
-from textual.widgets import Footer, Input, Static
+from textual.widget import Widget
+from textual.widgets import Input, Static
 
 from clkit.report.tables import heading
 from clkit.report.text import counted, printable
 from clkit.tui.jobs import Job
 from clkit.tui.look import Palette, palette
 from clkit.tui.request import LABELS, Request, Setup, parse_number, spell
-from clkit.tui.widgets.bars import Status, TopBar
+from clkit.tui.widgets.bars import PAGES, ROOMY, KeyBar, Status, TopBar
 from clkit.tui.widgets.fields import Fields
 
 if TYPE_CHECKING:
     from clkit.tui.app import ClkitApp
 
 TICK = 0.04
-ROOMY = "roomy"  # the id of a key that the footer lists only in a wide terminal
 # Drawing holds the interpreter's lock, and so holds up a solve. It may take this share of the time.
 DRAWING_SHARE, LEAST_WAIT = 0.1, 0.3
 FUSION_KEYS: list[BindingType] = [
@@ -37,6 +36,12 @@ PENALTY_KEYS: list[BindingType] = [
 ]
 
 
+def retitle(panel: Widget, title: str) -> None:
+    """Setting a title repaints the whole panel, even if it is the same."""
+    if panel.border_title != title:
+        panel.border_title = title
+
+
 class Page(Screen):
     app: "ClkitApp"
     NAME: ClassVar[str]
@@ -48,10 +53,10 @@ class Page(Screen):
         Binding("z", "zoom", "Zoom", id=ROOMY),
         *(
             Binding(str(number), f"app.switch_mode('{name}')", show=False)
-            for number, name in enumerate(("solve", "compare", "path", "learn"), 1)
+            for number, name in enumerate(PAGES, 1)
         ),
     ]
-    ALLOW_IN_MAXIMIZED_VIEW = "TopBar, Fields, #message, Status, Footer"
+    ALLOW_IN_MAXIMIZED_VIEW = "TopBar, Fields, #message, Status, KeyBar"
 
     def compose(self) -> ComposeResult:
         yield TopBar(self.NAME)
@@ -59,7 +64,7 @@ class Page(Screen):
         yield Static(id="message", markup=False)
         yield from self.body()
         yield Status()
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def fields(self) -> Fields:
         raise NotImplementedError
@@ -73,19 +78,6 @@ class Page(Screen):
 
     def draw(self) -> None:
         raise NotImplementedError
-
-    @property
-    def active_bindings(self) -> dict[str, ActiveBinding]:
-        cramped = self.app.size.width < 132
-        return {
-            key: active._replace(binding=replace(active.binding, show=False))
-            if cramped and active.binding.id == ROOMY
-            else active
-            for key, active in super().active_bindings.items()
-        }
-
-    def on_resize(self) -> None:
-        self.refresh_bindings()
 
     @property
     def colours(self) -> Palette:

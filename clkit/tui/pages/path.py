@@ -17,8 +17,9 @@ from clkit.tui.pages.page import FUSION_KEYS, ProblemPage
 from clkit.tui.request import Setup
 from clkit.tui.runs import FOLDS, PathRun, Point
 from clkit.tui.widgets.axes import Axis
-from clkit.tui.widgets.chart import Chart, Plot
+from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
+from clkit.tui.widgets.plot import Plot
 from clkit.tui.widgets.rows import Cell, Column, Rows
 
 COLUMNS = (

@@ -16,12 +16,12 @@ from clkit.solvers.methods import METHODS
 from clkit.tui.dialogs.reading import Details, Members
 from clkit.tui.dialogs.saving import Save
 from clkit.tui.look import ENDINGS, duration
-from clkit.tui.pages.page import PENALTY_KEYS, ROOMY, ProblemPage
+from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage, retitle
 from clkit.tui.pages.solve_views import CLUSTER_COLUMNS, LOG_COLUMNS, Snapshot, log_row, show_residuals
 from clkit.tui.recording import Frame
 from clkit.tui.request import Request, Setup
 from clkit.tui.runs import SolveRun
-from clkit.tui.widgets.bars import Status
+from clkit.tui.widgets.bars import ROOMY, Status
 from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.rows import Rows
@@ -148,15 +148,13 @@ class SolvePage(ProblemPage):
             snapshot.show(coefficients, colours)
             clusters.show(snapshot.n_rows, lambda row: snapshot.table_row(row, colours))
             unit = "Effects per SD" if self.setup.study.recipe.standardize else "Coefficients"
-            coefficients.border_title = f"{unit}, by feature" + ", refitted" * bool(
-                solved and solved.fit.refit
-            )
+            retitle(coefficients, f"{unit}, by feature" + ", refitted" * bool(solved and solved.fit.refit))
             groups = snapshot.groups
-            clusters.border_title = f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero"
+            retitle(clusters, f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero")
         else:
             coefficients.show(None)
             clusters.show(0, lambda _: ())
-            clusters.border_title = "Clusters"
+            retitle(clusters, "Clusters")
         self._draw_status(frames, at)
 
     def _draw_status(self, frames: list[Frame], at: int) -> None:

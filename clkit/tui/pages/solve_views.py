@@ -13,7 +13,8 @@ from clkit.report.text import member_list
 from clkit.solvers.result import Progress
 from clkit.tui.look import GLYPHS, Palette, duration, figure, short
 from clkit.tui.widgets.axes import Axis
-from clkit.tui.widgets.chart import Chart, Plot, spread
+from clkit.tui.widgets.chart import Chart
+from clkit.tui.widgets.plot import Plot, spread
 from clkit.tui.widgets.rows import Cell, Column
 
 RESIDUALS = {"gap": "gap", "eta_kkt": "η_kkt", "eta_gap": "η_gap", "eta_d": "η_D"}
@@ -108,7 +109,7 @@ class Snapshot:
         members = self.members(row)
         glyph, colour = colours.mark(row) if row < len(self.groups) else ("·", colours.muted)
         label = f"{glyph} {row + 1}" if row < len(self.groups) else glyph
-        value, names = self.values[members[0]], member_list(members, self.study.names, 30)
+        value, names = self.values[members[0]], member_list(members, self.study.names, 12)
         return [
             (label, colour),
             (short(value, 4, 8), colour),

@@ -1,10 +1,12 @@
-"""The one-line bars: the tabs at the top, and the status with its timeline."""
+"""The one-line bars: the tabs at the top, the status with its timeline, and the keys."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
+from textual.binding import Binding
 from textual.containers import HorizontalGroup
 from textual.message import Message
 from textual.widget import Widget
@@ -13,6 +15,7 @@ from textual.widgets import Static
 from clkit.tui.look import palette
 
 PAGES = ("solve", "compare", "path", "learn")
+ROOMY = "roomy"  # the id of a key that the footer lists only if there is room for all
 
 
 class Tab(Static):
@@ -62,3 +65,30 @@ class Status(Widget):
     def on_click(self, event: events.Click) -> None:
         if (at := event.get_content_offset(self)) is not None and at.x < self._track:
             self.post_message(self.Sought(at.x / (self._track - 1)))
+
+
+class KeyBar(Widget):
+    """The footer. Textual's own rebuilds a widget for each key whenever the focus moves, which is slow."""
+
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"keybar--key"}
+
+    def on_mount(self) -> None:
+        self.screen.bindings_updated_signal.subscribe(self, lambda _: self.refresh())
+
+    def render(self) -> Text:
+        active = [entry.binding for entry in self.screen.active_bindings.values() if entry.enabled]
+        shown = {binding.description: binding for binding in reversed(active) if binding.show}
+        bindings = [binding for binding in active if shown.get(binding.description) is binding]
+        whole = self._line(bindings)
+        return whole if len(whole) <= self.size.width else self._line([b for b in bindings if b.id != ROOMY])
+
+    def _line(self, bindings: list[Binding]) -> Text:
+        style, items = self.get_component_rich_style("keybar--key", partial=True), []
+        for binding in bindings:
+            key = (self.app.get_key_display(binding), style)
+            items.append(Text.assemble(key, f" {binding.description}", meta={"key": binding.key}))
+        return Text("  ").join(items)
+
+    def on_click(self, event: events.Click) -> None:
+        if key := event.style.meta.get("key"):
+            self.app.simulate_key(key)

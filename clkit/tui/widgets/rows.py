@@ -13,6 +13,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -61,6 +62,7 @@ class Rows(Widget, can_focus=True):
         self.border_title, self.columns = title, columns
         self.can_focus = self._pointer = pointer
         self.count, self.cursor, self._top = 0, 0, 0
+        self._plain = Style()
         self._row: Callable[[int], Sequence[Cell]] = lambda _: ()
         self._header = int(any(column.title for column in columns))
 
@@ -106,8 +108,12 @@ class Rows(Widget, can_focus=True):
     def on_mouse_scroll_up(self) -> None:
         self.action_move(-1)
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._plain = self.rich_style  # too slow to look up for each line
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        index, style = self._top + y - self._header, self.rich_style
+        index, style = self._top + y - self._header, self._plain
         if y < self._header:
             titles = [column.title for column in self.columns]
             return Strip(self._segments(" ", titles, self.get_component_rich_style("rows--header")))
