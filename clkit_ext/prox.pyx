@@ -22,7 +22,8 @@ cdef struct Output:
 
 cdef inline void emit(Output* out, const Entry* entries, Py_ssize_t count, double value) noexcept nogil:
     cdef Py_ssize_t i, start
-    for i in range(count):
+    out.x[entries[0].index] = value  # most blocks have one entry, and so skip the loop's set-up
+    for i in range(1, count):
         out.x[entries[i].index] = value
     if out.members:
         start = out.starts[out.blocks]

@@ -5,7 +5,7 @@ largest y exceeds lambda_K. One histogram of y bounds the largest K for which th
 the negative side is its mirror image.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from clkit_ext.sort cimport Entry, sort_entries, sort_vector
@@ -13,6 +13,7 @@ from clkit_ext.sort cimport Entry, sort_entries, sort_vector
 cdef enum:
     BINS = 512
     WORTHWHILE = 128  # a shorter vector is simply sorted
+cdef double MOSTLY = 0.6  # and so is one of which this share must be kept
 
 
 cdef double cutoff(
@@ -32,6 +33,14 @@ cdef double cutoff(
     return INFINITY
 
 
+cdef bint is_mostly_kept(const double* y, Py_ssize_t n, double reach) noexcept nogil:
+    """A guess from a sample. It decides only the speed."""
+    cdef Py_ssize_t i, beyond = 0
+    for i in range(WORTHWHILE):
+        beyond += fabs(y[i * (n // WORTHWHILE)]) > reach
+    return beyond > MOSTLY * WORTHWHILE
+
+
 cdef Tails sort_tails(
     const double* y, Py_ssize_t n, double beta, double rho, Entry* entries, Entry* scratch
 ) noexcept nogil:
@@ -39,19 +48,18 @@ cdef Tails sort_tails(
     cdef Py_ssize_t counts[BINS]
     cdef Py_ssize_t i, kept = 0, top = 0, count = 0
     cdef double reach = beta + rho * (n - 1), scale = (BINS - 2) / (2 * reach)
-    cdef double above, below
-    if n >= WORTHWHILE and 0 < scale < 1e300:
+    cdef double above, below, edge = reach * (BINS - 1.0) / (BINS - 2)
+    if n >= WORTHWHILE and 1e-300 < reach < 1e300 and not is_mostly_kept(y, n, reach):
         memset(counts, 0, sizeof(counts))
         for i in range(n):
-            counts[<int> min(max(y[i] * scale + BINS // 2, 0.0), BINS - 1.0)] += 1
+            counts[<int> (min(edge, max(-edge, y[i])) * scale + BINS // 2)] += 1
         above = cutoff(counts, 1, n, beta, rho, &kept)
         below = -cutoff(counts + BINS - 1, -1, n, beta, rho, &kept)
-        if below < above and kept < 0.75 * n:
-            for i in range(n):
-                if (y[i] >= above) | (y[i] <= below):
-                    entries[count] = Entry(y[i], i)
-                    count += 1
-                    top += y[i] >= above
+        if below < above and kept < MOSTLY * n:
+            for i in range(n):  # each entry is written, and then kept or not, with no branch to guess
+                entries[count] = Entry(y[i], i)
+                top += y[i] >= above
+                count += <int> (y[i] >= above) + <int> (y[i] <= below)
             sort_entries(entries, count, scratch)
             return Tails(top, count)
     sort_vector(y, n, entries, scratch)

@@ -1,18 +1,30 @@
 """A stable descending bucket sort that carries indices: the permutation P_y in O(n).
 
-Each level deals the entries into buckets and leaves the small ones to an insertion sort. The
-first level of a long vector cuts the range of values evenly. Deeper levels cut the range of bit
-patterns, so each one settles at least five more bits, however skewed the values are.
+Each level deals the entries into buckets and leaves the small ones to an insertion sort. A level
+cuts the range of values evenly. Where that leaves a crowd in one bucket, the next level cuts the
+range of bit patterns, which settles at least five more bits, however skewed the values are.
 """
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 cdef enum:
     SMALL = 24  # insertion sort wins below this
     BUCKETS = 2048  # few enough that their write positions stay in cache
+
+ctypedef fused item_t:
+    double  # its index is its place
+    Entry
+
+
+cdef struct Ruler:
+    Py_ssize_t buckets
+    double high, scale  # the scale is 0 if the ruler measures bit patterns
+    uint64_t first
+    int shift
 
 
 cdef unsigned char[::1] entry_buffer(Py_ssize_t n):
@@ -23,6 +35,13 @@ cdef Entry* entries_of(unsigned char[::1] buffer) noexcept nogil:
     return <Entry*> &buffer[0]
 
 
+cdef inline Entry entry_at(const item_t* items, Py_ssize_t i) noexcept nogil:
+    if item_t is double:
+        return Entry(items[i], i)
+    else:
+        return items[i]
+
+
 cdef inline uint64_t key(double value) noexcept nogil:
     """An integer that falls as `value` rises."""
     cdef uint64_t bits
@@ -31,88 +50,99 @@ cdef inline uint64_t key(double value) noexcept nogil:
     return bits ^ (((bits >> 63) - 1) >> 1)
 
 
-cdef inline void insert_all(const Entry* source, Py_ssize_t n, Entry* target) noexcept nogil:
-    cdef Py_ssize_t i, j
-    cdef Entry entry
+cdef inline Ruler ruler_for(const item_t* items, Py_ssize_t n, bint evenly) noexcept nogil:
+    """Two buckets for each entry, or for a long run, buckets that the next level can finish."""
+    cdef Py_ssize_t i, buckets = 2 * n if 2 * n <= BUCKETS else min(n // 128, BUCKETS)
+    cdef double a, b, low = entry_at(items, 0).value, high = low
+    for i in range(n // 2 + 1):  # from both ends, which halves the chain of dependent comparisons
+        a, b = entry_at(items, i).value, entry_at(items, n - 1 - i).value
+        low, high = min(low, min(a, b)), max(high, max(a, b))
+    buckets = max(buckets, 2 * SMALL)
+    cdef Ruler ruler = Ruler(buckets, high, (buckets - 0.5) / (high - low), key(high), 0)
+    if not (evenly and 0 < ruler.scale < 1e300):
+        while (key(low) - ruler.first) >> ruler.shift >= <uint64_t> buckets:
+            ruler.shift += 1
+        ruler.scale, ruler.buckets = 0, <Py_ssize_t> ((key(low) - ruler.first) >> ruler.shift) + 1
+    return ruler
+
+
+cdef inline Py_ssize_t bucket_of(Ruler ruler, double value) noexcept nogil:
+    cdef uint64_t bucket
+    if ruler.scale:
+        bucket = <Py_ssize_t> ((ruler.high - value) * ruler.scale)
+    else:
+        bucket = (key(value) - ruler.first) >> ruler.shift
+    return min(bucket, <uint64_t> ruler.buckets - 1)  # a NaN has no place, but must stay within bounds
+
+
+cdef inline Py_ssize_t deal(
+    const item_t* items, Py_ssize_t n, Ruler ruler, Entry* target, Py_ssize_t* ends
+) noexcept nogil:
+    """Copy the items to their buckets, note where each bucket ends, and return the largest's size."""
+    cdef Py_ssize_t i, bucket, count, total = 0, largest = 0
+    memset(ends, 0, ruler.buckets * sizeof(Py_ssize_t))
     for i in range(n):
-        entry = source[i]
-        j = i
-        while j > 0 and target[j - 1].value < entry.value:
-            target[j] = target[j - 1]
-            j -= 1
-        target[j] = entry
-
-
-cdef inline Py_ssize_t counts_to_starts(Py_ssize_t* counts, Py_ssize_t buckets) noexcept nogil:
-    """Turn the counts into their running total, and return the largest."""
-    cdef Py_ssize_t i, count, total = 0, largest = 0
-    for i in range(buckets):
-        count = counts[i]
-        counts[i] = total
+        ends[bucket_of(ruler, entry_at(items, i).value)] += 1
+    for bucket in range(ruler.buckets):
+        count, ends[bucket] = ends[bucket], total
         total += count
         largest = max(largest, count)
+    for i in range(n):
+        bucket = bucket_of(ruler, entry_at(items, i).value)
+        target[ends[bucket]] = entry_at(items, i)
+        ends[bucket] += 1
     return largest
 
 
-cdef void sort_entries(Entry* entries, Py_ssize_t n, Entry* scratch) noexcept nogil:
-    """Sort in place. `scratch` has room for n entries."""
+cdef inline void insert_all(const Entry* source, Py_ssize_t n, Entry* target) noexcept nogil:
+    """An insertion sort. A move by one place is too common to predict, so it takes no branch."""
+    if n == 0:
+        return
+    cdef Py_ssize_t i, j
+    cdef Entry entry
+    cdef double lowest = source[0].value, second = INFINITY
+    target[0] = source[0]
+    for i in range(1, n):
+        entry, j = source[i], i - (lowest < source[i].value)
+        target[i] = target[i - 1]
+        if second < entry.value:
+            while j > 0 and target[j - 1].value < entry.value:
+                target[j] = target[j - 1]
+                j -= 1
+        target[j] = entry
+        second, lowest = min(second, max(lowest, entry.value)), min(lowest, entry.value)
+
+
+cdef void sort_level(Entry* entries, Py_ssize_t n, Entry* scratch, bint evenly) noexcept nogil:
     if n <= SMALL:
         insert_all(entries, n, entries)
         return
     cdef Py_ssize_t ends[BUCKETS]
-    cdef Py_ssize_t i, bucket, start = 0
-    cdef double low = entries[0].value, high = low
-    for i in range(n):
-        low = min(low, entries[i].value)
-        high = max(high, entries[i].value)
-    cdef uint64_t first = key(high), span = key(low) - first
-    if span == 0:
+    cdef Py_ssize_t bucket, count, start = 0
+    cdef Ruler ruler = ruler_for(entries, n, evenly)
+    if ruler.buckets == 1:
         return
-    cdef int shift = 0
-    while (span >> shift) >= <uint64_t> min(4 * n, BUCKETS):
-        shift += 1
-    cdef Py_ssize_t buckets = <Py_ssize_t> (span >> shift) + 1
-
-    memset(ends, 0, buckets * sizeof(Py_ssize_t))
-    for i in range(n):
-        ends[(key(entries[i].value) - first) >> shift] += 1
-    cdef Py_ssize_t largest = counts_to_starts(ends, buckets)
-    for i in range(n):
-        bucket = (key(entries[i].value) - first) >> shift
-        scratch[ends[bucket]] = entries[i]
-        ends[bucket] += 1
-    if largest > SMALL:
-        for bucket in range(buckets):
-            if ends[bucket] - start > SMALL:
-                sort_entries(scratch + start, ends[bucket] - start, entries)
+    if deal(entries, n, ruler, scratch, ends) > SMALL:
+        for bucket in range(ruler.buckets):
+            count = ends[bucket] - start
+            if count > SMALL:
+                sort_level(scratch + start, count, entries, 4 * count < n)
             start = ends[bucket]
     insert_all(scratch, n, entries)
+
+
+cdef void sort_entries(Entry* entries, Py_ssize_t n, Entry* scratch) noexcept nogil:
+    """Sort in place. `scratch` has room for n entries."""
+    sort_level(entries, n, scratch, True)
 
 
 cdef void sort_vector(const double* y, Py_ssize_t n, Entry* entries, Entry* scratch) noexcept nogil:
     """Fill `entries` with y, sorted. Of `scratch`, only the largest bucket's worth is touched."""
     cdef Py_ssize_t ends[BUCKETS]
-    cdef Py_ssize_t i, bucket, start = 0, buckets = min(n // 256 + 1, BUCKETS)
-    cdef double low = y[0], high = y[0]
-    for i in range(n):
-        low = min(low, y[i])
-        high = max(high, y[i])
-    cdef double scale = (buckets - 0.5) / (high - low)
-    if not 0 < scale < 1e300:
-        for i in range(n):
-            entries[i] = Entry(y[i], i)
-        sort_entries(entries, n, scratch)
-        return
-
-    memset(ends, 0, buckets * sizeof(Py_ssize_t))
-    for i in range(n):
-        ends[<Py_ssize_t> ((high - y[i]) * scale)] += 1
-    counts_to_starts(ends, buckets)
-    for i in range(n):
-        bucket = <Py_ssize_t> ((high - y[i]) * scale)
-        entries[ends[bucket]] = Entry(y[i], i)
-        ends[bucket] += 1
-    for bucket in range(buckets):
+    cdef Py_ssize_t bucket, start = 0
+    cdef Ruler ruler = ruler_for(y, n, True)
+    deal(y, n, ruler, entries, ends)
+    for bucket in range(ruler.buckets):
         sort_entries(entries + start, ends[bucket] - start, scratch)
         start = ends[bucket]
 
