@@ -7,22 +7,30 @@ cdef struct Cluster:
     double smooth  # the derivative of the quadratic in `value`
     double pull  # the derivative of p in `value`, for each coefficient
     double direction
+    double priced  # the value that `gradient` has taken into account
+    double* row  # the sum of its variables' rows of the Hessian
 
 
 cdef class Pattern:
     cdef const double[:, ::1] G
     cdef const double[::1] sizes
-    cdef double[::1] ridge, row, products
+    cdef double[::1] ridge, norms, gradient, products
+    cdef double[:, ::1] rows
     cdef double beta, rho, total
     cdef int k, t, zero
-    cdef int[::1] label, ranking
+    cdef int[::1] label, ranking, spare
     cdef unsigned char[::1] storage
     cdef Cluster* clusters
     cdef Factor factor
 
-    cdef void add_rows(self, double* target, int j, double scale) noexcept nogil
+    cdef void add(self, double* target, double scale, const double* row) noexcept nogil
+    cdef void sum_rows(self, double* target, const int* members, int count) noexcept nogil
+    cdef void seat(self, const int* members, int count, double value, int rank) noexcept nogil
     cdef void open(self, const int* members, int count, double value, int rank) noexcept nogil
     cdef void close(self, int slot, int heir) noexcept nogil
     cdef void merge(self, int a, int b) noexcept nogil
+    cdef void divide(self, const int* members, int upper, int count) noexcept nogil
+    cdef double update_gradient(self) noexcept nogil
+    cdef void gather_gradient(self) noexcept nogil
     cdef int rank_of(self, int slot) noexcept nogil
     cdef void update_pulls(self) noexcept nogil

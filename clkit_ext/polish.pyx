@@ -4,7 +4,7 @@ It minimises  g^T d + d^T (G + Diag(ridge)) d / 2 + p(x + d)  over d, where vari
 sizes[j] equal coefficients. On the current pattern that is one linear system. The Newton step
 towards its solution merges two clusters if it stops at a kink; once the step arrives, the clusters
 that violate the optimality conditions are split. The objective falls at every step, and ties and
-zeros are exact. A step costs O(t^2), and a search for splits O(k nnz).
+zeros are exact. A step costs O(t^2), and a search for splits O(k t).
 
 Reference twin: none, since the paper has no such method. The tests hold it to the certified optimum.
 """
@@ -12,7 +12,6 @@ Reference twin: none, since the paper has no such method. The tests hold it to t
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs
 
 from clkit_ext.linesearch cimport LineSearch, Stop
 from clkit_ext.pattern cimport Cluster, Pattern
@@ -20,8 +19,6 @@ from clkit_ext.pricing cimport Pricing
 
 from clkit_ext.sort import descending_order
 
-# A proximal term this small relative to each column keeps dependent columns solvable.
-cdef double RIDGE = 1e-13
 cdef enum:
     FEWEST_SPLITS = 4
     MOST_SPLITS = 48
@@ -32,7 +29,7 @@ cdef class Polish:
     cdef Pattern pattern
     cdef LineSearch search
     cdef Pricing pricing
-    cdef double[::1] gradient, priced, norms, work
+    cdef double[::1] work
     cdef int batch, offered, t_before, idle
     cdef bint arrived, moved, last_step
     cdef readonly bint finished
@@ -43,14 +40,9 @@ cdef class Polish:
         self, const double[:, ::1] G, const double[::1] g, const double[::1] x, const double[::1] sizes,
         double beta, double rho, double tolerance,
     ):
-        squares = np.diagonal(G)
-        positive = squares[squares > 0]
-        squares = np.maximum(squares, positive.min() if positive.size else 1.0)
-        self.norms = np.sqrt(squares)
-        self.pattern = Pattern(G, RIDGE * squares, sizes, beta, rho)
-        self.search = LineSearch(self.pattern)
-        self.pricing = Pricing(self.pattern, self.norms, tolerance)
-        self.gradient, self.priced, self.work = np.array(g), np.array(x), np.empty(x.shape[0] + 1)
+        self.pattern = Pattern(G, g, sizes, beta, rho)
+        self.search, self.pricing = LineSearch(self.pattern), Pricing(self.pattern, tolerance)
+        self.work = np.empty(x.shape[0] + 1)
         self.batch, self.moved = FEWEST_SPLITS, True
         self.open_clusters(x)
 
@@ -94,17 +86,8 @@ cdef class Polish:
                     if value != 0:
                         self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + (value < 0))
                     first = j + 1
-            self.gather_gradient()
+            self.pattern.gather_gradient()
         return self.pattern.factor.decompose(floors)
-
-    cdef void gather_gradient(self) noexcept nogil:
-        cdef Cluster* clusters = self.pattern.clusters
-        cdef int j, slot
-        for slot in range(self.pattern.t):
-            clusters[slot].smooth = 0
-        for j in range(self.pattern.k):
-            slot = self.pattern.label[j]
-            clusters[slot].smooth += self.gradient[j]
 
     cdef void newton_step(self) noexcept nogil:
         cdef Cluster* clusters = self.pattern.clusters
@@ -130,7 +113,6 @@ cdef class Polish:
                 clusters[slot].smooth + clusters[slot].size * clusters[slot].pull
             )
         if stop.upper >= 0:
-            clusters[min(stop.upper, stop.lower)].value = clusters[max(stop.upper, stop.lower)].value
             self.pattern.merge(stop.upper, stop.lower)
         for rank in range(1, self.pattern.t + 1):
             slot, place = ranking[rank], rank
@@ -143,15 +125,8 @@ cdef class Polish:
 
     cdef void split(self) noexcept nogil:
         """Bring the gradient up to date, and split. With nothing to split, refine once and end."""
-        cdef int j, t = self.pattern.t
-        cdef double value, magnitude = 0
-        for j in range(self.pattern.k):
-            value = self.pattern.clusters[self.pattern.label[j]].value
-            magnitude += fabs(value) * self.norms[j]
-            if value != self.priced[j]:
-                self.pattern.add_rows(&self.gradient[0], j, value - self.priced[j])
-                self.priced[j] = value
-                self.flops += 2.0 * self.pattern.k
+        cdef int t = self.pattern.t
+        cdef double noise = DBL_EPSILON * self.pattern.update_gradient()
         # Offer more splits at once while most of them last.
         if self.offered and 2 * (t - self.t_before) > self.offered:
             self.batch = min(2 * self.batch, MOST_SPLITS)
@@ -159,9 +134,9 @@ cdef class Polish:
             self.batch = max(self.batch * 3 // 4, FEWEST_SPLITS)
         # Splits made together can all be undone before any step is taken. One alone must descend.
         cdef int most = self.batch if self.moved else self.offered > 1
-        self.offered = self.pricing.split(&self.gradient[0], DBL_EPSILON * magnitude, most) if most else 0
-        self.flops += 2.0 * self.offered * t * t + 40.0 * self.pattern.k
-        self.gather_gradient()
+        self.offered = self.pricing.split(noise, most) if most else 0
+        self.flops += 2.0 * self.offered * t * t + (40.0 + 2 * t) * self.pattern.k
+        self.pattern.gather_gradient()
         self.t_before, self.last_step = t, self.offered == 0
         self.arrived = self.moved = False
         self.idle = 0

@@ -3,9 +3,10 @@ from clkit_ext.sort cimport Entry
 
 
 cdef struct Split:
-    int first  # the variables ranked[first:last] leave their cluster
+    int first  # it concerns the variables ranked[first:last]
+    int cut
     int last
-    int side  # upwards (+1) or downwards (-1)
+    int side  # +1 or -1 if they leave zero that way; 0 if they are a cluster, which parts at `cut`
 
 
 cdef class Pricing:
@@ -20,9 +21,9 @@ cdef class Pricing:
     cdef Entry* scratch
     cdef Split* splits
 
-    cdef void offer(self, int first, int last, int side, double score) noexcept nogil
+    cdef void offer(self, Split split, double score) noexcept nogil
     cdef double margin(self, double size, double norm) noexcept nogil
     cdef void price_cluster(self, int slot, int first, int last) noexcept nogil
     cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil
     cdef void apply(self, Split split) noexcept nogil
-    cdef int split(self, const double* gradient, double noise, int most) noexcept nogil
+    cdef int split(self, double noise, int most) noexcept nogil

@@ -14,9 +14,9 @@ from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
 
 
 cdef class Pricing:
-    def __init__(self, Pattern pattern, const double[::1] norms, double tolerance):
+    def __init__(self, Pattern pattern, double tolerance):
         cdef int k = pattern.k
-        self.pattern, self.norms, self.tolerance = pattern, norms, tolerance
+        self.pattern, self.norms, self.tolerance = pattern, pattern.norms, tolerance
         self.ends, self.members = np.empty(k + 2, dtype=np.intc), np.empty(k, dtype=np.intc)
         self.buffer = entry_buffer(5 * k)
         self.ranked = entries_of(self.buffer)
@@ -24,8 +24,8 @@ cdef class Pricing:
         self.storage = np.empty(2 * k * sizeof(Split), dtype=np.uint8)
         self.splits = <Split*> &self.storage[0]
 
-    cdef void offer(self, int first, int last, int side, double score) noexcept nogil:
-        self.splits[self.count] = Split(first, last, side)
+    cdef void offer(self, Split split, double score) noexcept nogil:
+        self.splits[self.count] = split
         self.scores[self.count] = Entry(score, self.count)
         self.count += 1
 
@@ -54,7 +54,7 @@ cdef class Pricing:
             if gain > best * shorter and gain > self.margin(min(size, whole - size), shorter):
                 best, cut = gain / shorter, i + 1
         if cut >= 0:
-            self.offer(first, cut, 1, best)
+            self.offer(Split(first, cut, last, 0), best)
 
     cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil:
         """Offer up to `most` runs of the sorted zero cluster, each to leave behind the one before."""
@@ -83,35 +83,26 @@ cdef class Pricing:
                 return
             ceiling = min(ceiling, best)  # a run must not leave before the one ahead of it
             if side > 0:
-                self.offer(first, first + cut, side, ceiling)
+                self.offer(Split(first, first, first + cut, side), ceiling)
                 first += cut
             else:
-                self.offer(last - cut, last, side, ceiling)
+                self.offer(Split(last - cut, last, last, side), ceiling)
                 last -= cut
             rest -= best_size
             gone += best_size
             most -= 1
 
     cdef void apply(self, Split split) noexcept nogil:
-        cdef int i, count = 0, zero = self.pattern.zero
-        cdef int slot = self.pattern.label[self.ranked[split.first].index]
-        cdef int rank = self.pattern.rank_of(slot)
-        cdef double value = self.pattern.clusters[slot].value
+        cdef int i, count = split.last - split.first
         cdef int* members = &self.members[0]
-        if slot != zero:  # dissolve the cluster, and open it again without the leavers
-            for i in range(split.first, split.last):
-                self.pattern.label[self.ranked[i].index] = zero
-            for i in range(self.pattern.k):
-                if self.pattern.label[i] == slot:
-                    members[count] = i
-                    count += 1
-            self.pattern.close(slot, zero)
-            self.pattern.open(members, count, value, rank)
-        for i in range(split.first, split.last):
-            members[i - split.first] = <int> self.ranked[i].index
-        self.pattern.open(members, split.last - split.first, value, rank + (split.side < 0))
+        for i in range(count):
+            members[i] = <int> self.ranked[split.first + i].index
+        if split.side:
+            self.pattern.open(members, count, 0.0, self.pattern.rank_of(self.pattern.zero) + (split.side < 0))
+        else:
+            self.pattern.divide(members, split.cut - split.first, count)
 
-    cdef int split(self, const double* gradient, double noise, int most) noexcept nogil:
+    cdef int split(self, double noise, int most) noexcept nogil:
         """Make the best splits, `most` at the most, and return their number.
 
         `noise` times a column's norm bounds the rounding error in its gradient.
@@ -120,6 +111,7 @@ cdef class Pricing:
         cdef Cluster* clusters = self.pattern.clusters
         cdef double force, idle = self.pattern.beta - self.pattern.rho * clusters[zero].size
         cdef int* ends = &self.ends[0]
+        cdef const double* gradient = &self.pattern.gradient[0]
         self.noise, self.count = noise, 0
         self.pattern.update_pulls()
 
