@@ -4,7 +4,8 @@
 
 The problem is housing7: degree 7, no intercept, alpha1 1e-3, fusion 1. The interface runs at 200 × 50
 under Textual's pilot, which lays out and paints every frame but sends it to no terminal. Solves in it
-alternate with headless ones, and both are timed by the wall clock, callbacks included.
+alternate with headless ones, and both are timed by the wall clock, callbacks included. A key
+has been answered once the focus, or the log and the status line, are painted; plots follow on a timer.
 """
 
 import argparse
@@ -108,9 +109,8 @@ async def measure(file: Path, method: str, repeats: int, presses: int) -> bool:
     headless, inside = map(statistics.median, zip(*pairs, strict=True))
     ratio = statistics.median(b / a for a, b in pairs)
     print(f"{method}: {len(app.setup.study.names):,} features")
-    print(
-        f"  solve  headless {headless:.3f} s, in the TUI {inside:.3f} s, ratio {ratio:.2f} (at most {MOST_RATIO})"
-    )
+    times = f"headless {headless:.3f} s, in the TUI {inside:.3f} s"
+    print(f"  solve  {times}, ratio {ratio:.2f} (at most {MOST_RATIO})")
     if not waits:
         print("  keys   the solve ended before any key could be pressed")
         return ratio <= MOST_RATIO

@@ -18,13 +18,21 @@ from clkit.tui.jobs import Cancelled, Job, Jobs, explain
 from clkit.tui.look import DARK, LIGHT
 from clkit.tui.pages.compare import ComparePage
 from clkit.tui.pages.learn import LearnPage
-from clkit.tui.pages.page import Page, ProblemPage
+from clkit.tui.pages.page import Page
 from clkit.tui.pages.path import PathPage
+from clkit.tui.pages.problem import ProblemPage
 from clkit.tui.pages.solve import SolvePage
 from clkit.tui.request import Request, Setup
 from clkit.tui.runs import FOLDS, Solved
 
 Found = TypeVar("Found")
+
+
+def _settle_memory() -> None:
+    """Exempt what is loaded from later collections: a walk of the libraries' objects would delay a key."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 class ClkitApp(App[None]):
@@ -71,7 +79,6 @@ class ClkitApp(App[None]):
     async def on_mount(self) -> None:
         await self.switch_mode("solve")
         self.open(self.request.data)
-        gc.freeze()  # a collection that walks every library's objects is long enough to delay a key
 
     def on_unmount(self) -> None:
         self.jobs.close(0)
@@ -136,6 +143,7 @@ class ClkitApp(App[None]):
             study = open_study(data.origin, data.recipe, FOLDS, advance)
             # These are cached, and too slow for the interface's thread.
             _ = study.notes, study.prepared.beta_unit
+            _settle_memory()
             return study
 
         def opened(study: Study) -> None:

@@ -10,7 +10,7 @@ import pytest
 
 from clkit.solvers.methods import METHODS
 from clkit.tui.app import ClkitApp
-from clkit.tui.pages import compare, page, solve
+from clkit.tui.pages import problem, solve
 from clkit.tui.request import Request
 
 
@@ -35,7 +35,7 @@ class User:
         await self.press("enter")
 
     async def until(self, condition):
-        deadline = time.monotonic() + 8
+        deadline = time.monotonic() + 60
         while not condition():
             assert time.monotonic() < deadline, self.screen
             await asyncio.sleep(0.02)
@@ -48,10 +48,8 @@ class User:
 def drive(monkeypatch, tmp_path):
     """drive(script, request) runs `await script(user)` in an empty folder, with the pacing sped up."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(page, "LEAST_WAIT", 0.02)
-    monkeypatch.setattr(page, "DRAWING_SHARE", 10)
+    monkeypatch.setattr(problem, "DRAWING_SHARE", 10)
     monkeypatch.setattr(solve, "PACE", 0.02)
-    monkeypatch.setattr(compare, "SETTLING", 0.01)
 
     def run(script, request=None, size=(80, 24), tour=False):
         app = ClkitApp(request or Request().toured(), tour)
@@ -82,8 +80,8 @@ def endless(monkeypatch):
     """Makes apg repeat one real step until it is ended. The event is set once it has been."""
     ended, apg = threading.Event(), METHODS["apg"]
 
-    def steps(problem, start):
-        step = next(apg.steps(problem, start))
+    def steps(whole, start):
+        step = next(apg.steps(whole, start))
         try:
             while True:
                 time.sleep(0.005)

@@ -1,6 +1,6 @@
 import re
 
-from clkit.cli.options import Data, Grid, Penalty
+from clkit.cli.options import Data, Grid, Penalty, Solver
 from clkit.models.tuning import Tuning
 from clkit.solvers.driver import Settings
 from clkit.tui.request import Request
@@ -24,13 +24,14 @@ def test_compare_runs_the_chosen_methods_to_one_optimum(drive):
 
 def test_compare_gives_up_on_a_method_at_the_time_limit(drive, endless):
     async def script(user):
-        await user.sees("Converged")
-        await user.press("2", "e", "tab", "tab", "tab")
-        await user.enter("0.05")
-        await user.sees("Finished", "seconds each 0.05")
+        await user.press("2")
+        await user.sees("seconds each 0.05")
+        await user.press("e", "shift+tab")
+        await user.enter("0.02")
+        await user.sees("Finished", "seconds each 0.02")
         assert "time limit" in user.line("apg")
 
-    drive(script)
+    drive(script, Request(Data(example="scenario3"), solver=Solver(max_time=0.05)))
 
 
 def test_the_path_suggests_what_cross_validation_does_and_opens_it_in_solve(drive, table):

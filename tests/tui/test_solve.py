@@ -99,12 +99,13 @@ def test_a_change_mid_solve_ends_the_old_solve_and_shows_only_the_new(drive, end
         await user.sees("no result to save yet")
         await user.press("space")
         await user.sees("Paused")
-        await user.press("o", "end", "enter")
-        await user.sees("diabetes")
+        await user.press("o", "home", "enter")
+        await user.sees("scenario1  1,000 × 40")
         await user.until(endless.is_set)
-        assert "true value" not in user.screen
+        await user.sees("Solving  step")
+        assert len(user.app.solve_page.snapshot.x) == 40
         await user.press("m", "home", "enter")
-        await user.sees("Converged", "method auto", "bmi")
+        await user.sees("Converged", "method auto")
 
     drive(script, SLOW)
 
@@ -130,3 +131,16 @@ def test_given_options_reach_the_solve_and_the_screen(drive):
         assert not user.app.current_theme.dark
 
     drive(script, request, size=(200, 50))
+
+
+def test_without_colour_the_series_the_clusters_and_the_focus_still_differ(drive, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+
+    async def script(user):
+        await user.sees("Converged", "● gap", "■ η_kkt", "●●●", "■■■", "▲▲▲", "━Iterations━")
+        await user.press("tab")
+        await user.sees("━3 clusters", "─Iterations─")
+        await user.press("z")
+        await user.sees("x31, x32, x33, x34, x35, x36")
+
+    drive(script)

@@ -1,16 +1,19 @@
 """The Compare screen: several methods on one problem, one after another."""
 
+import time
 from typing import ClassVar
 
 import numpy as np
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.timer import Timer
 
 from clkit.report.text import counted
 from clkit.solvers.methods import METHODS
+from clkit.tui.jobs import Job
 from clkit.tui.look import ENDINGS, duration
-from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage
+from clkit.tui.pages.problem import PENALTY_KEYS, ProblemPage
 from clkit.tui.request import Request, Setup, parse_number, spell
 from clkit.tui.runs import CompareRun, Entry
 from clkit.tui.widgets.axes import Axis
@@ -31,14 +34,14 @@ COLUMNS = (
     Column("clusters", 8),
     Column("status"),
 )
-SETTLING = 0.15  # seconds for a drawing to reach the terminal
+SETTLING = 0.08  # a drawing is over once this many seconds have passed almost idle
 
 
 class ComparePage(ProblemPage):
     NAME, HOME = "compare", "#methods"
     HELP = (
         "Each chosen method solves the problem from zero, alone, for at most the time limit. "
-        "Its clock stands still while the screen is drawn."
+        "It waits between steps, with its clock stopped, while the screen is drawn."
     )
     KEYS: ClassVar[dict[str, str]] = {
         "space": "choose a method, or leave it out",
@@ -56,6 +59,7 @@ class ComparePage(ProblemPage):
 
     run: CompareRun | None = None
     by_time = True
+    _settling: Timer | None = None
 
     def __init__(self) -> None:
         super().__init__()
@@ -89,7 +93,7 @@ class ComparePage(ProblemPage):
     def draw(self) -> None:
         if self.job and self.working:
             self.job.pause()
-            self.set_timer(SETTLING, self.job.release)
+            self._release_when_quiet(self.job)
         entries = self.run.entries if self.run else {}
         rows = [self._row(name, entries.get(name)) for name in NAMES]
         self.query_one(Rows).show(len(rows), rows.__getitem__)
@@ -108,6 +112,16 @@ class ComparePage(ProblemPage):
             fastest = f"; the fastest was {min(times, key=times.__getitem__)}" if times else ""
             detail = f"{len(times)} of {counted(len(entries), 'method')} converged{fastest}"
             self.status.show("Stopped" if self.job.stopping else "Finished", detail, ended / len(entries))
+
+    def _release_when_quiet(self, job: Job) -> None:
+        before = time.thread_time()
+
+        def check() -> None:
+            job.release() if time.thread_time() - before < SETTLING / 4 else self._release_when_quiet(job)
+
+        if self._settling:
+            self._settling.stop()
+        self._settling = self.set_timer(SETTLING, check)
 
     def _row(self, name: str, entry: Entry | None) -> list[Cell]:
         colours = self.colours
@@ -141,7 +155,9 @@ class ComparePage(ProblemPage):
         tol, every = self.setup.request.solver.tol, np.concatenate(list(curves.values()))
 
         def paint(plot: Plot) -> None:
-            plot.frame(Axis.around(every[:, 0], log=True), Axis.around(every[:, 1], [1, tol], log=True))
+            plot.frame(
+                Axis.around(every[:, 0], log=True), Axis.around(every[:, 1], [1, tol], log=True, anchor=tol)
+            )
             plot.level(tol, "╌", colours.muted)
             for name, curve in curves.items():
                 plot.line(curve[:, 0], curve[:, 1], colours.mark(NAMES.index(name))[1])

@@ -13,7 +13,7 @@ from clkit._typing import Matrix
 from clkit.cli.options import Penalty
 from clkit.models.tuning import Tuning
 from clkit.tui.look import GLYPHS, figure
-from clkit.tui.pages.page import FUSION_KEYS, ProblemPage
+from clkit.tui.pages.problem import FUSION_KEYS, ProblemPage
 from clkit.tui.request import Setup
 from clkit.tui.runs import FOLDS, PathRun, Point
 from clkit.tui.widgets.axes import Axis

@@ -16,7 +16,8 @@ from clkit.solvers.methods import METHODS
 from clkit.tui.dialogs.reading import Details, Members
 from clkit.tui.dialogs.saving import Save
 from clkit.tui.look import ENDINGS, duration
-from clkit.tui.pages.page import PENALTY_KEYS, ProblemPage, retitle
+from clkit.tui.pages.page import retitle
+from clkit.tui.pages.problem import PENALTY_KEYS, ProblemPage
 from clkit.tui.pages.solve_views import CLUSTER_COLUMNS, LOG_COLUMNS, Snapshot, log_row, show_residuals
 from clkit.tui.recording import Frame
 from clkit.tui.request import Request, Setup
@@ -134,10 +135,9 @@ class SolvePage(ProblemPage):
         self._fall_back()
         (frames, at), colours = self._frames(), self.colours
         solved = self.run.solved if self.run and self.cursor is None else None
-        residuals, coefficients = self.query(Chart)
-        log, clusters = self.query(Rows)
+        residuals, coefficients = (self.query_one(name, Chart) for name in ("#residuals", "#coefficients"))
+        clusters = self.query_one("#clusters", Rows)
         records, self.snapshot = [frame.record for frame in frames], None
-        log.show(len(records), lambda i: log_row(records[i], colours.muted if i > at else ""), at)
         if self.setup and records:
             show_residuals(residuals, records, at, self.setup.request.solver.tol, colours)
         else:
@@ -155,6 +155,11 @@ class SolvePage(ProblemPage):
             coefficients.show(None)
             clusters.show(0, lambda _: ())
             retitle(clusters, "Clusters")
+        self._draw_position(frames, at)
+
+    def _draw_position(self, frames: list[Frame], at: int) -> None:
+        log, later = self.query_one("#log", Rows), self.colours.muted
+        log.show(len(frames), lambda i: log_row(frames[i].record, later * (i > at)), at)
         self._draw_status(frames, at)
 
     def _draw_status(self, frames: list[Frame], at: int) -> None:
@@ -206,8 +211,9 @@ class SolvePage(ProblemPage):
         super().action_stop()
 
     def action_scrub(self, by: int) -> None:
+        """The log and the status answer at once. The plots follow on the timer, so a held key cannot lag."""
         self._seek(self._frames()[1] + by)
-        self.tick(at_once=True)
+        self._draw_position(*self._frames())
 
     def action_replay(self) -> None:
         self.cursor, self.replaying, self._next_at = 0, True, time.monotonic() + 2 * PACE

@@ -1,7 +1,7 @@
 """How the Solve screen shows a record: the residuals, the log, the coefficients and their clusters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -61,7 +61,7 @@ def show_residuals(chart: Chart, records: Sequence[Progress], at: int, tol: floa
     known = [np.flatnonzero(np.isfinite(row[: at + 1])) for row in errors]
 
     def paint(plot: Plot) -> None:
-        y = Axis.around(errors[errors > 0], [1.0, tol or 1.0], log=True)
+        y = Axis.around(errors[errors > 0], [1.0, tol or 1.0], log=True, anchor=tol)
         plot.frame(Axis(0, max(steps[-1], 4), whole=True), y)
         if tol:
             plot.level(tol, "╌", colours.muted)
@@ -88,6 +88,7 @@ class Snapshot:
     study: Study
     x: Vector  # whose ties are the clusters
     values: Vector  # the same, unless they were refitted
+    _names: dict[int, str] = field(default_factory=dict)  # monomials are slow to spell
 
     @cached_property
     def groups(self) -> Groups:
@@ -95,7 +96,8 @@ class Snapshot:
 
     @cached_property
     def zeros(self) -> Indices:
-        return np.flatnonzero(self.x == 0)
+        kept = self.study.prepared.kept  # constant columns are no part of the problem
+        return kept[self.x[kept] == 0]
 
     @property
     def n_rows(self) -> int:
@@ -109,7 +111,9 @@ class Snapshot:
         members = self.members(row)
         glyph, colour = colours.mark(row) if row < len(self.groups) else ("·", colours.muted)
         label = f"{glyph} {row + 1}" if row < len(self.groups) else glyph
-        value, names = self.values[members[0]], member_list(members, self.study.names, 12)
+        if row not in self._names:
+            self._names[row] = member_list(members, self.study.names, 20)
+        value, names = self.values[members[0]], self._names[row]
         return [
             (label, colour),
             (short(value, 4, 8), colour),

@@ -23,12 +23,14 @@ class Axis(AxisFormatter):
     log: bool = False
     whole: bool = False  # ticks at whole numbers only
     most_ticks: int = 5
+    anchor: float = 1.0  # a logarithmic axis counts its ticks from the power of ten nearest to this
 
     @classmethod
-    def around(cls, *values: ArrayLike, log: bool = False) -> "Axis":
+    def around(cls, *values: ArrayLike, log: bool = False, anchor: float = 1.0) -> "Axis":
         known = np.concatenate([np.ravel(part) for part in values])
         known = known[np.isfinite(known)]
-        return cls(float(known.min()), float(known.max()), log) if len(known) else cls(1.0, 1.0, log)
+        low, high = (float(known.min()), float(known.max())) if len(known) else (1.0, 1.0)
+        return cls(low, high, log, anchor=anchor)
 
     def place(self, values: ArrayLike) -> Vector:
         """The coordinates at which values are plotted."""
@@ -59,7 +61,9 @@ class Axis(AxisFormatter):
             unit = 10.0 ** math.floor(math.log10(max(least, 1) if self.log else least))
             steps = (unit * factor for factor in ((1, 2, 3, 4, 6, 10) if self.log else (1, 2, 5, 10)))
             step = next(step for step in steps if step >= least)
-            ticks = [k * step for k in range(math.ceil(min_ / step), math.floor(max_ / step) + 1)]
+            zero = round(float(self.place(self.anchor))) if self.log else 0
+            counts = range(math.ceil((min_ - zero) / step), math.floor((max_ - zero) / step) + 1)
+            ticks = [zero + k * step for k in counts]
         return [tick for tick in ticks if min_ < tick < max_] or [(min_ + max_) / 2]
 
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:

@@ -34,6 +34,11 @@ class QuickCanvas(Canvas):
         self._base = super().rich_style
         return super().render_lines(crop)
 
+    def render_line(self, y: int) -> Strip:
+        """Beyond its last line the canvas gives a segment with no style, on which NO_COLOR's filter fails."""
+        line = super().render_line(y)
+        return line if line.cell_length else Strip.blank(self.size.width, self._base)
+
     def set_hires_pixels(self, coordinates: Iterable[Any], hires_mode: Any = None, style: str = "") -> None:
         x, y = np.floor(np.array(list(coordinates)).reshape(-1, 2) * (2, 4)).astype(int).T
         cells: dict[tuple[int, int], int] = {}
@@ -49,6 +54,7 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
     painter: Callable[["Plot"], object] | None = None
     x, y = Axis(), Axis()
 
+    cells = 2, 2  # inside the frame: across, and down
     _painting = False
 
     def compose(self) -> ComposeResult:
@@ -81,12 +87,12 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
                 self.render()
         self._painting = False
 
-    @property
-    def cells(self) -> tuple[int, int]:
-        return max(self.size.width - self.margin_left - 2, 2), max(self.size.height - 3, 2)
+    def _fit_cells(self) -> None:
+        self.cells = max(self.size.width - self.margin_left - 2, 2), max(self.size.height - 3, 2)
 
     def frame(self, x: Axis, y: Axis) -> None:
         self.x, self.y = x, y
+        self._fit_cells()
         x.most_ticks, y.most_ticks = (
             max(self.cells[0] // 6 if x.log else min(self.cells[0] // 5, 12), 2),
             max(min(self.cells[1] * 2 // 3, 9), 2),
@@ -94,6 +100,7 @@ class Plot(PlotWidget, can_focus=False, inherit_bindings=False):
         labels = y.get_ticks_and_labels(*y.limits(self.cells[1]))[1]
         if (margin := max(5, *map(len, labels)) + 1) != self.margin_left:
             self.margin_left = margin
+            self._fit_cells()
             self.call_after_refresh(self.refresh, layout=True)
         self.set_xlimits(*x.limits(self.cells[0]))
         self.set_ylimits(*y.limits(self.cells[1]))

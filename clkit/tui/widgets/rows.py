@@ -13,7 +13,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -62,7 +62,7 @@ class Rows(Widget, can_focus=True):
         self.border_title, self.columns = title, columns
         self.can_focus = self._pointer = pointer
         self.count, self.cursor, self._top = 0, 0, 0
-        self._plain = Style()
+        self._plain, self._area = Style(), Size()
         self._row: Callable[[int], Sequence[Cell]] = lambda _: ()
         self._header = int(any(column.title for column in columns))
 
@@ -109,7 +109,7 @@ class Rows(Widget, can_focus=True):
         self.action_move(-1)
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        self._plain = self.rich_style  # too slow to look up for each line
+        self._plain, self._area = self.rich_style, self.size  # too slow to look up for each line
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
@@ -118,18 +118,18 @@ class Rows(Widget, can_focus=True):
             titles = [column.title for column in self.columns]
             return Strip(self._segments(" ", titles, self.get_component_rich_style("rows--header")))
         if index >= self.count:
-            return Strip.blank(self.size.width, style)
+            return Strip.blank(self._area.width, style)
         if pointed := self._pointer and index == self.cursor:
             style = self.get_component_rich_style("rows--cursor")
         segments = self._segments("›" if pointed else " ", self._row(index), style)
-        if self.count > self._room:
-            thumb = round(self._top / (self.count - self._room) * (self._room - 1)) == y - self._header
+        if self.count > (room := self._area.height - self._header):
+            thumb = round(self._top / (self.count - room) * (room - 1)) == y - self._header
             segments[-1] = Segment("█" if thumb else "│", self.get_component_rich_style("rows--bar"))
         return Strip(segments)
 
     def _segments(self, gutter: str, cells: Sequence[Cell], style: Style) -> list[Segment]:
         """One line, whose last segment is the scroll bar's cell."""
-        width = self.size.width
+        width = self._area.width
         shown = [pair for pair in zip(self.columns, cells, strict=True) if pair[0].needs <= width]
         spare = max(width - 1 - sum(column.width + 1 for column, _ in shown), 0)
         flexible = not all(column.width for column, _ in shown)

@@ -1,0 +1,146 @@
+"""What the screens that solve share: one problem, a job on it, and the timer that draws its progress."""
+
+import time
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.widgets import Static
+
+from clkit.report.tables import heading
+from clkit.report.text import counted, printable
+from clkit.tui.jobs import Job
+from clkit.tui.pages.page import Page
+from clkit.tui.request import LABELS, Request, Setup, parse_number, spell
+from clkit.tui.widgets.fields import Fields
+
+TICK = 0.05
+# Drawing holds the interpreter's lock, and so holds up a solve. It may take this share of the time.
+DRAWING_SHARE, LEAST_WAIT = 0.1, 0.3
+FUSION_KEYS: list[BindingType] = [
+    Binding("f", "nudge('fusion', False)", "Fusion", key_display="f F"),
+    Binding("F", "nudge('fusion', True)", show=False),
+]
+PENALTY_KEYS: list[BindingType] = [
+    Binding("a", "nudge('sparsity', False)", "α₁", key_display="a A"),
+    Binding("A", "nudge('sparsity', True)", show=False),
+    *FUSION_KEYS,
+]
+
+
+class ProblemPage(Page):
+    """A screen that works on the application's problem, and begins again whenever that changes."""
+
+    NUMBERS: ClassVar[tuple[str, ...]] = ("sparsity", "fusion", "tol")
+    setup: Setup | None = None
+    job: Job | None = None
+    _drawn: object = None
+    _drawn_at, _cpu_at_draw = 0.0, 0.0
+
+    def begin(self, setup: Setup) -> None:
+        """Start this screen's job."""
+        raise NotImplementedError
+
+    def progress(self) -> object:
+        """Something that changes whenever the job has more to show."""
+        raise NotImplementedError
+
+    @property
+    def working(self) -> bool:
+        return self.job is not None and not self.job.done
+
+    def on_mount(self) -> None:
+        self.set_interval(TICK, self.tick)
+        self.show_request(self.app.request)
+        self.draw()
+
+    def on_screen_resume(self) -> None:
+        if self.job and not self.job.paused:
+            self.job.resume()  # the screen in view comes first
+        self.call_after_refresh(self.tick)
+
+    def tick(self, at_once: bool = False) -> None:
+        if not self.is_current or not self.app.is_running:
+            return
+        if (setup := self.app.setup) is not None and setup is not self.setup:
+            self.restart(setup)
+        state = self.progress(), self.working
+        if state != self._drawn and (at_once or not self.working or self.due()):
+            self._drawn = state
+            self._note_drawing()
+            if self.job and self.job.error:
+                self.say(self.job.error, error=True)
+            self.draw()
+
+    def due(self) -> bool:
+        """Whether a job at work can spare the time for a drawing."""
+        cost = time.thread_time() - self._cpu_at_draw
+        return time.monotonic() - self._drawn_at > min(max(LEAST_WAIT, cost / DRAWING_SHARE), 2.0)
+
+    def _note_drawing(self) -> None:
+        self._drawn_at, self._cpu_at_draw = time.monotonic(), time.thread_time()
+
+    def restart(self, setup: Setup) -> None:
+        cut_short = self.working
+        if self.job:
+            self.job.cancel()
+        new_data = self.setup is None or self.setup.study is not setup.study
+        self.setup, self._drawn = setup, None
+        self.show_request(setup.request)
+        self.say("")
+        if new_data:
+            self._introduce(setup)
+        self.begin(setup)
+        # A finished picture may stay for a moment, so that a quick solve replaces it without a flicker.
+        if new_data or cut_short:
+            self.draw()
+        self._note_drawing()
+        self.set_timer(LEAST_WAIT, lambda: self.tick(at_once=True))
+
+    def _introduce(self, setup: Setup) -> None:
+        study, bar = setup.study, self.query_one("#heading", Static)
+        title, size = heading(study), f"  {study.n_samples:,} × {len(study.prepared.kept):,}"
+        short = Text.assemble((printable(study.name), "bold"), size)
+        bar.update(title if len(title) <= self.size.width - 48 else short)
+        if study.notes and self.NAME == "solve":
+            self.say(f"{counted(len(study.notes), 'note')} (c to read): {' '.join(study.notes)}")
+
+    def _names(self, request: Request) -> dict[str, str]:
+        """For each field, the option that it sets: β and ρ stand in when they were given outright."""
+        names = {"sparsity": request.sparsity_name, "fusion": request.fusion_name, "tol": "tol"}
+        return {field: names[field] for field in self.NUMBERS}
+
+    def texts(self, request: Request) -> dict[str, str]:
+        return {field: spell(request.value(name)) for field, name in self._names(request).items()}
+
+    def show_request(self, request: Request) -> None:
+        fields = self.query_one(Fields)
+        fields.show(self.texts(request))
+        for field, name in self._names(request).items():
+            fields.relabel(field, LABELS[name])
+
+    def typed(self, fields: Fields) -> Request:
+        names = self._names(self.app.request)
+        values = {name: parse_number(fields.text(field), LABELS[name]) for field, name in names.items()}
+        return self.app.request.with_values(values)
+
+    def apply(self, fields: Fields) -> None:
+        self.app.change(self.typed(fields))
+
+    def show_idle(self) -> None:
+        if self.app.opening:
+            self.status.show("Reading", self.app.opening, 0.0)
+        else:
+            self.status.show("No data", "press o to open a file or an example", 0.0)
+
+    def action_nudge(self, field: str, up: bool) -> None:
+        request = self.app.request
+        self.app.change(request.nudged(self._names(request)[field], up))
+
+    def action_start(self) -> None:
+        if self.app.setup:
+            self.restart(self.app.setup)
+
+    def action_stop(self) -> None:
+        if self.job and self.working:
+            self.job.stop()
