@@ -37,7 +37,7 @@ def combine_dense(
     const double[::1] scales,
 ):
     """Z = A U, in the memory order of A, whose rows or columns must be contiguous. O(m len(members))."""
-    cdef Py_ssize_t i, j, row, m = A.shape[0], t = starts.shape[0] - 1
+    cdef Py_ssize_t i, j, row, place, m = A.shape[0], t = starts.shape[0] - 1
     cdef bint by_columns = A.strides[0] == sizeof(double)
     Z = np.empty((m, t), order="F" if by_columns else "C")
     if t == 0 or m == 0:
@@ -45,6 +45,8 @@ def combine_dense(
     cdef double[:, :] out = Z
     cdef const double* source
     cdef double* target
+    cdef const double* four[4]
+    cdef double by[4]
     cdef double scale, total
     with nogil:
         if by_columns:
@@ -53,7 +55,17 @@ def combine_dense(
                 source, scale = &A[0, members[starts[j]]], scales[starts[j]]
                 for row in range(m):
                     target[row] = scale * source[row]
-                for i in range(starts[j] + 1, starts[j + 1]):
+                i = starts[j] + 1
+                while i + 4 <= starts[j + 1]:  # reading four columns at once hides the memory's latency
+                    for place in range(4):
+                        four[place], by[place] = &A[0, members[i + place]], scales[i + place]
+                    for row in range(m):
+                        target[row] += (
+                            (by[0] * four[0][row] + by[1] * four[1][row])
+                            + (by[2] * four[2][row] + by[3] * four[3][row])
+                        )
+                    i += 4
+                for i in range(i, starts[j + 1]):
                     source, scale = &A[0, members[i]], scales[i]
                     for row in range(m):
                         target[row] += scale * source[row]

@@ -47,8 +47,8 @@ def relative_gap(gap: float, objective: float) -> float:
     return min(gap / objective, 1.0) if objective > 0 else float(gap > 0)
 
 
-def step_gap(problem: Problem, x: Vector, r: Vector, xi: Vector, At_xi: Vector) -> float:
-    """The relative gap of x, from ξ."""
+def step_gap(problem: Problem, x: Vector, r: Vector, gradient: Vector) -> float:
+    """The relative gap of x, from its own residual r and gradient Aᵀr."""
     penalty = problem.p(x)
     objective = 0.5 * problem.design.inner(r, r) + penalty
-    return relative_gap(absolute_gap(problem, x, penalty, r, xi, At_xi), objective)
+    return relative_gap(absolute_gap(problem, x, penalty, r, r, gradient), objective)

@@ -10,10 +10,11 @@ from clkit.solvers.linalg import ShiftedSystems, typical_square
 from clkit.solvers.problem import Problem, Step, Steps
 
 
-def p_admm(problem: Problem, start: Step) -> Steps:
+def p_admm(problem: Problem, start: Step, sigma: float | None = None) -> Steps:
+    """A given σ is trusted for longer before its first review."""
     A, p = problem.design, problem.p
     solver = lru_cache(maxsize=1)(ShiftedSystems(A).primal)
-    sigma, balance = typical_square(A), Balance()
+    sigma, balance = sigma or typical_square(A), Balance(20 if sigma else 5)
     assert start.gradient is not None
     z = start.x
     y = start.gradient if z.any() else np.zeros(A.n)

@@ -87,14 +87,14 @@ def next_sigma(sigma: float, newton_steps: int, ceiling: float) -> float:
     return max(sigma, min(growth * sigma, ceiling))
 
 
-def ssnal(problem: Problem, start: Step, sigma: float | None = None, all_criteria: bool = True) -> Steps:
+def ssnal(problem: Problem, start: Step, all_criteria: bool = True) -> Steps:
     """Algorithms 1 and 2. Without `all_criteria`, a subproblem ends on (B1) alone."""
     A, p = problem.design, problem.p
     assert start.r is not None and start.gradient is not None
     x, xi, At_xi = start.x, start.r, start.gradient
     # The tolerances are in the units of b and of σ₀, so rescaled data take the same steps.
     sigma_0, b_norm = 1 / typical_square(A), A.norm(A.b) or A.norm(xi)
-    sigma = sigma or sigma_0
+    sigma = sigma_0
     if not x.any() and p.beta > 0:  # −b is far outside the dual ball, and would select every feature
         scale = max(p.dual_norm(At_xi), 1.0)
         xi, At_xi = xi / scale, At_xi / scale

@@ -4,6 +4,8 @@ Features outside the groups stay at zero, and those within one stay equal. The g
 the current point be represented, and always hold a direction of descent if there is one.
 """
 
+import math
+
 import numpy as np
 
 from clkit import _kernels
@@ -12,6 +14,11 @@ from clkit.groups import Groups
 from clkit.regularizer import Regularizer
 
 DEPTH = 8  # candidates looked at for each one taken, since copies of a column count once
+
+
+def least_room(p: Regularizer) -> int:
+    """So many groups that their Gram matrix takes a fraction of a pass."""
+    return max(int(2 * math.sqrt(p.n)), 100)
 
 
 def _descending(members: Indices, key: Vector) -> Indices:
@@ -52,7 +59,7 @@ def _support_groups(x: Vector, force: Vector, support: Indices, p: Regularizer, 
 
 
 def _leavers(force: Vector, support: Indices, p: Regularizer, room: int) -> Groups:
-    """The zero coefficients that pull hardest. `force` is zero on the support."""
+    """The zero coefficients that pull hardest. Past the least room, only ones that break their bound."""
     zeros = p.n - len(support)
     strength = np.abs(force)
     strength[support] = -1
@@ -63,11 +70,13 @@ def _leavers(force: Vector, support: Indices, p: Regularizer, room: int) -> Grou
     members = _descending(members, strength)
     breaks = _distinct(force[members])
     groups = Groups.cut(members, breaks)
-    count = min(room, len(groups))
+    # The k-th to leave zero must overcome λ_k of the problem on the zeros alone.
+    bounds = p.beta + p.rho * (zeros - 1 - 2 * groups.starts[:-1])
+    count = min(room, len(groups), least_room(p) + int(np.count_nonzero(strength[groups.leaders] > bounds)))
     return Groups(members[: groups.starts[count]], groups.starts[: count + 1])
 
 
-def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, zeros: int, taken: Groups) -> Groups:
+def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, taken: Groups) -> Groups:
     """Zero coefficients that can only leave zero in a crowd, as a few large groups."""
     groups = Groups.singletons(taken.members[:0])
     moved = _kernels.prox(force[is_free], p.beta, p.rho)
@@ -93,5 +102,5 @@ def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int) -> Gro
         alone = Regularizer(p.beta + p.rho * (zeros - len(leavers.members)), p.rho, len(leavers.members))
         near = alone.dual_norm(force[leavers.members])
         if near <= 1 + 1e-9 or p.rho * p.n > 2 * p.beta:
-            groups += _bulk(force, x == 0, p, zeros, leavers)
+            groups += _bulk(force, x == 0, p, leavers)
     return groups

@@ -1,0 +1,91 @@
+"""One round of `auto`: solve the problem restricted to a working set.
+
+The polish solves it from its Gram matrix, with p-ADMM to place the clusters if thousands are
+changing. SSNAL takes the working sets that are too large for a Gram matrix, and finishes any that
+the polish could not.
+"""
+
+import itertools
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from clkit import _kernels
+from clkit._typing import Vector
+from clkit.design import GramDesign
+from clkit.groups import Groups
+from clkit.solvers.certificate import step_gap
+from clkit.solvers.primal_admm import p_admm
+from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.ssnal import ssnal
+
+SLICE = 3e8  # the polish's operations between two reports: about a tenth of a second
+ADMM_STEPS, SETTLED = 200, 1e-6  # p-ADMM ends when ten steps change the objective this little
+
+
+@dataclass
+class Round:
+    """The restricted problem, and the point z in its variables."""
+
+    whole: Problem
+    groups: Groups
+    number: int
+    newton: int
+    z: Vector
+    gradient: Vector | None  # at z, if it is known
+
+    def __post_init__(self) -> None:
+        self.problem = self.whole.restrict(self.groups)
+
+    def polish(self, budget: float = math.inf) -> Generator[Step, None, bool]:
+        """Run the active-set method for about `budget` operations. Return whether it finished."""
+        A, p, k = self.problem.design, self.problem.p, len(self.groups)
+        gradient = A.rmatvec(A.residual(self.z)) if self.gradient is None else self.gradient
+        assert p.sizes is not None
+        tolerance, newton = min(1e-10, self.whole.tol / 100), self.newton
+        polish = _kernels.Polish(A.gram, gradient, self.z, p.sizes, p.beta, p.rho, tolerance)
+        while True:
+            polish.run(min(SLICE, budget - polish.flops))
+            self.z, self.gradient, self.newton = polish.x, None, newton + polish.steps
+            if polish.finished or polish.flops >= budget or polish.steps > 50 * k + 1000:
+                return polish.finished
+            yield self._report(self.problem.objective(self.z), polish.n_clusters)
+
+    def place_clusters(self) -> Generator[Step, None, bool]:
+        """Try p-ADMM, which is quick on well-conditioned data. Keep its point only if it was."""
+        problem = self.problem
+        if problem.design.entries > problem.design.n**2:
+            problem = Problem(GramDesign.of(problem.design), problem.p, problem.tol)
+        first = objective = problem.objective(self.z)
+        # σ converts the units of x to those of the penalty's slope.
+        sigma = 2 * problem.p.reach / float(np.abs(self.z[self.z != 0]).mean()) if self.z.any() else None
+        for step in itertools.islice(p_admm(problem, problem.step_at(self.z), sigma), 9, ADMM_STEPS, 10):
+            objective, previous = problem.objective(step.x), objective
+            change = abs(objective - previous) / objective
+            if change < SETTLED:
+                break
+            yield self._report(first, None, step)
+        if works := objective < first and change < 1e-3:
+            self.z, self.gradient = step.x, None
+        return works
+
+    def augmented_lagrangian(self, target: float) -> Steps:
+        """Run SSNAL until the restricted problem's gap is below `target`, or stops falling."""
+        problem, newton, best, idle = self.problem, self.newton, math.inf, 0
+        for step in ssnal(problem, problem.step_at(self.z), all_criteria=False):
+            assert step.r is not None
+            self.z, self.gradient, self.newton = step.x, None, newton + step.newton
+            if not step.inner:
+                gap = step_gap(problem, step.x, step.r, problem.design.rmatvec(step.r))
+                best, idle = min(best, gap), 0 if gap < 0.9 * best or gap > 0.1 else idle + 1
+                if gap <= target or idle >= 5 or step.outer >= 100:
+                    return
+            objective = 0.5 * problem.design.inner(step.r, step.r) + problem.p(step.x)
+            yield self._report(objective, step.system, step)
+
+    def _report(self, objective: float, system: int | None, like: Step | None = None) -> Step:
+        x = self.groups.spread(self.z, self.whole.p.n)
+        phase, sigma, length = (like.phase, like.sigma, like.length) if like else ("newton", None, None)
+        return Step(x, phase, True, self.number, self.newton, sigma, length, system, objective)
