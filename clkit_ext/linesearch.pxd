@@ -19,4 +19,5 @@ cdef class LineSearch:
     cdef void record(self, int upper, int lower, double step) noexcept nogil
     cdef bint record_crossings(self, double limit) noexcept nogil
     cdef Stop walk(self, double curvature, double limit) noexcept nogil
+    cdef void record_zeros(self, double limit) noexcept nogil
     cdef Stop search(self, double curvature) noexcept nogil

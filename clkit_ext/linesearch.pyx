@@ -72,20 +72,31 @@ cdef class LineSearch:
                 return Stop(step, upper, lower, False)
         return Stop(min(-slope / curvature, limit), -1, -1, self.count == 0 and limit == 1)
 
-    cdef Stop search(self, double curvature) noexcept nogil:
+    cdef void record_zeros(self, double limit) noexcept nogil:
+        """Start a new list, with the clusters that reach zero by step `limit`."""
         cdef int rank, zero = self.pattern.zero, middle = self.pattern.rank_of(zero)
         self.count = 0
         for rank in range(middle):
-            self.record(self.pattern.ranking[rank], zero, 1.0)
+            self.record(self.pattern.ranking[rank], zero, limit)
         for rank in range(middle + 1, self.pattern.t + 1):
-            self.record(zero, self.pattern.ranking[rank], 1.0)
-        # The kinks at zero are few and steep. They bound the step, and so the crossings to list.
-        cdef Stop stop = self.walk(curvature, 1.0)
+            self.record(zero, self.pattern.ranking[rank], limit)
+
+    cdef Stop search(self, double curvature) noexcept nogil:
+        cdef int rank, zero = self.pattern.zero
+        cdef int* ranking = &self.pattern.ranking[0]
+        # Any subset of the kinks bounds the step, and so the crossings that must be listed.
+        self.record_zeros(1.0)
         if self.pattern.rho == 0:
-            return stop
-        cdef Py_ssize_t at_zero = self.count
-        cdef double limit = stop.step
+            return self.walk(curvature, 1.0)
+        for rank in range(self.pattern.t):
+            if ranking[rank] != zero and ranking[rank + 1] != zero:
+                self.record(ranking[rank], ranking[rank + 1], 1.0)
+        cdef Stop bound = self.walk(curvature, 1.0)
+        cdef double limit = bound.step
+        self.record_zeros(limit)
         while not self.record_crossings(limit):
-            self.count = at_zero
             limit /= 4
-        return self.walk(curvature, limit)
+            self.record_zeros(limit)
+        cdef Stop stop = self.walk(curvature, limit)
+        # The kink at the bound itself may have been lost to rounding.
+        return bound if stop.upper < 0 and stop.step == bound.step else stop
