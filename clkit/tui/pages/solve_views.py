@@ -20,13 +20,13 @@ from clkit.tui.widgets.rows import Cell, Column
 RESIDUALS = {"gap": "gap", "eta_kkt": "η_kkt", "eta_gap": "η_gap", "eta_d": "η_D"}
 LOG_COLUMNS = (
     Column("step", 5, needs=56),
-    Column("phase", 11, left=True, needs=68),
+    Column("phase", 11, left=True, needs=78),
     Column("outer", 5),
     Column("Newton", 6),
     Column("σ", 5),
     Column("length", 6),
     Column("size", 4),
-    Column("objective", 13, needs=84),
+    Column("objective", 13, needs=92),
     Column("gap", 7, needs=50),
     Column("time", 6),
 )
