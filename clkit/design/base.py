@@ -77,6 +77,10 @@ class ColumnDesign(Design):
     @abstractmethod
     def combine(self, groups: Groups, scales: Vector | None = None) -> "ColumnDesign": ...
 
+    def rmatvecs(self, R: Matrix) -> Matrix:
+        """Aᵀr for each row r of R, as rows."""
+        return np.array([self.rmatvec(r) for r in R])
+
     @abstractmethod
     def outer_gram(self) -> Matrix:
         """AAᵀ, as a new array."""

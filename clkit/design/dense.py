@@ -38,6 +38,9 @@ class DenseDesign(ColumnDesign):
     def rmatvec(self, r: Vector) -> Vector:
         return self.A.T @ r
 
+    def rmatvecs(self, R: Matrix) -> Matrix:
+        return R @ self.A
+
     def combine(self, groups: Groups, scales: Vector | None = None) -> "DenseDesign":
         Z = _kernels.combine_dense(self.A, groups.members, groups.starts, member_scales(groups, scales))
         return DenseDesign(Z, self.b)

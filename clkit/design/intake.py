@@ -37,9 +37,12 @@ def require_finite(A: Matrix | sp.csc_array, name: str) -> None:
         for entry in np.flatnonzero(~np.isfinite(A.data))[:1]:
             column = int(np.searchsorted(A.indptr, entry, side="right")) - 1
             raise _checks.not_finite(name, A.data[entry], A.indices[entry], column)
-    elif not (np.isfinite(A.min()) and np.isfinite(A.max())):
-        row, column = np.argwhere(~np.isfinite(A))[0]
-        raise _checks.not_finite(name, A[row, column], row, column)
+        return
+    with np.errstate(all="ignore"):  # one threaded pass finds the columns that may be at fault
+        suspects = np.flatnonzero(~np.isfinite(A.T @ np.ones(len(A))))
+    for column in suspects.tolist():
+        for row in np.flatnonzero(~np.isfinite(A[:, column]))[:1]:
+            raise _checks.not_finite(name, A[row, column], row, column)
 
 
 def require_moderate(design: Design, names: tuple[str, str] = ("A", "b")) -> None:

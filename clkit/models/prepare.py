@@ -1,6 +1,7 @@
 """Reduce regression with an intercept, weights and scaling to the solver's plain problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -31,7 +32,7 @@ class Prepared:
     scale: Vector
     y_mean: float
 
-    @property
+    @cached_property
     def beta_unit(self) -> float:
         """‖Aᵀb‖∞, so that β = α₁ times this. It is 1 if x = 0 at every β."""
         return float(np.abs(self.design.Atb).max(initial=0.0)) or 1.0

@@ -1,14 +1,17 @@
-"""The default method: rounds on a working set, each solved exactly, and one pass over A a round."""
+"""The default method: rounds on a working set, each solved exactly, and one pass over A a round.
+
+On very wide data a round's working set is a pool of many columns, which the same method solves.
+"""
 
 import itertools
+import math
+from collections.abc import Generator
 from dataclasses import replace
-
-import numpy as np
 
 from clkit.design import GramDesign
 from clkit.design.base import ColumnDesign
-from clkit.groups import equal_groups
 from clkit.solvers.certificate import step_gap
+from clkit.solvers.pool import Pool
 from clkit.solvers.problem import Problem, Step, Steps
 from clkit.solvers.round import Round
 from clkit.solvers.working_set import choose_groups, least_room
@@ -18,41 +21,77 @@ CROWD = 600  # a smaller working set is never worth p-ADMM
 
 
 def auto(problem: Problem, start: Step) -> Steps:
-    A, p, source = problem.design, problem.p, problem
-    x, r, gradient = start.x, start.r, start.gradient
-    rank = min(A.m, A.n) if isinstance(A, ColumnDesign) else A.n  # no solution needs more clusters
-    room, newton, filling, admm_works = least_room(p), 0, False, True
-    clusters = len(equal_groups(x))
+    rounds, at = _Rounds(problem), start
     for number in itertools.count(1):
-        assert r is not None and gradient is not None
-        groups = choose_groups(x, gradient, p, room)
-        k = len(groups)
-        if source is problem and A.n <= min(GRAM_LIMIT, 2 * k) and A.entries > A.n**2:
-            source = replace(problem, design=GramDesign.of(A))  # once, in place of most of it each round
-        work = Round(source, groups, number, newton, x[groups.leaders], groups.sum(gradient))
-        if k > GRAM_LIMIT:
-            # Far from the optimum the working set is wrong anyway, and a rough solution will do.
-            target = max(0.01 * step_gap(problem, x, r, gradient), 0.1 * problem.tol)
-            yield from work.augmented_lagrangian(target)
-        else:
-            solved = False
-            if admm_works and CROWD <= k <= rank:
-                # p-ADMM takes about as long as k³/2 of the polish's operations. The polish may spend
-                # that first, or a tenth of it if the last round showed that many clusters are coming.
-                solved = yield from work.polish(k**3 / (20 if filling else 2))
-                if not solved:
-                    admm_works = yield from work.place_clusters()
-            if not (solved or (yield from work.polish())):
-                yield from work.augmented_lagrangian(0.1 * problem.tol)
+        at = replace(at, outer=number)
+        found = (yield from _pool_round(problem, at)) or (yield from rounds.run(at))
+        assert found.r is not None
+        gradient = problem.design.rmatvec(found.r)
+        at = Step(
+            found.x, "round", False, number, found.newton, system=found.system, r=found.r, gradient=gradient
+        )
+        yield at
 
-        x, newton, Z = groups.spread(work.z, p.n), work.newton, work.problem.design
-        r = Z.residual(work.z) if isinstance(Z, ColumnDesign) else A.residual(x)
-        gradient = A.rmatvec(r)
-        previous, clusters = clusters, len(np.unique(work.z[work.z != 0]))
-        del work, Z
-        yield Step(x, "round", outer=number, newton=newton, system=clusters, r=r, gradient=gradient)
+
+def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
+    """The optimum on a pool, or None if there is no pool in which to make progress."""
+    pool = Pool.around(whole, at)
+    if pool is None:
+        return None
+    problem, start = pool.problem(whole), pool.gather(at)
+    if step_gap(problem, start) <= max(problem.tol, 1e-9):
+        return None
+    least = math.inf
+    for step in auto(problem, start):
+        shown = replace(step, x=pool.spread(step.x), outer=at.outer, newton=at.newton + step.newton)
+        if not step.inner:
+            objective = problem.objective(step.x, step.r)
+            if objective >= least or step_gap(problem, step) <= 0.1 * problem.tol:
+                break
+            least, shown = objective, replace(shown, phase="newton", inner=True, objective=objective)
+        yield shown
+    return shown
+
+
+class _Rounds:
+    """Rounds on small working sets, and what each one teaches about the next."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = self.source = problem
+        A = problem.design
+        self.rank = min(A.m, A.n) if isinstance(A, ColumnDesign) else A.n  # no solution needs more clusters
+        self.room, self.filling, self.admm_works = least_room(problem.p), False, True
+
+    def run(self, at: Step) -> Generator[Step, None, Step]:
+        A, p = self.problem.design, self.problem.p
+        assert at.gradient is not None
+        groups = choose_groups(at.x, at.gradient, p, self.room)
+        if self.source.design is A and A.n <= min(GRAM_LIMIT, 2 * len(groups)) and A.entries > A.n**2:
+            self.source = replace(self.problem, design=GramDesign.of(A))  # once, not most of it each round
+        work = Round(self.source, groups, at.outer, at.newton, at.x[groups.leaders], groups.sum(at.gradient))
+        before = work.n_clusters
+        yield from self._solve(work, at)
 
         # When most candidates are taken up, many more are on their way.
-        filling = clusters - previous > 0.4 * room
-        room = min(4 * room, 2 * (rank - clusters)) if filling else max(clusters // 2, room // 4)
-        room = max(room, least_room(p))
+        t = work.n_clusters
+        self.filling = t - before > 0.4 * self.room
+        room = min(4 * self.room, 2 * (self.rank - t)) if self.filling else max(t // 2, self.room // 4)
+        self.room = max(room, least_room(p))
+        x, Z = groups.spread(work.z, p.n), work.problem.design
+        r = Z.residual(work.z) if isinstance(Z, ColumnDesign) else A.residual(x)
+        return Step(x, "round", newton=work.newton, system=t, r=r)
+
+    def _solve(self, work: Round, at: Step) -> Steps:
+        k, tol = len(work.groups), self.problem.tol
+        if k > GRAM_LIMIT:
+            # Far from the optimum the working set is wrong anyway, and a rough solution will do.
+            yield from work.augmented_lagrangian(max(0.01 * step_gap(self.problem, at), 0.1 * tol))
+            return
+        if self.admm_works and CROWD <= k <= self.rank:
+            # p-ADMM takes about as long as k³/2 of the polish's operations. The polish may spend
+            # that first, or a tenth of it if the last round showed that many clusters are coming.
+            if (yield from work.polish(k**3 / (20 if self.filling else 2))):
+                return
+            self.admm_works = yield from work.place_clusters()
+        if not (yield from work.polish()):
+            yield from work.augmented_lagrangian(0.1 * tol)

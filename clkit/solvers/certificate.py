@@ -11,7 +11,7 @@ Reference twin: `certified_gap`.
 import numpy as np
 
 from clkit._typing import Vector
-from clkit.solvers.problem import Problem
+from clkit.solvers.problem import Problem, Step
 
 EPS = float(np.finfo(float).eps)
 # When β is this small beside ρn, rounding alone in Σ(Aᵀξ) would spoil the scaling of ξ.
@@ -43,12 +43,14 @@ def absolute_gap(problem: Problem, x: Vector, penalty: float, r: Vector, xi: Vec
 
 
 def relative_gap(gap: float, objective: float) -> float:
-    """The optimum is never negative, so the relative error is at most 1."""
-    return min(gap / objective, 1.0) if objective > 0 else float(gap > 0)
+    """The optimum is never negative, so the relative error is at most 1. It is not known below EPS."""
+    return min(max(gap / objective, EPS if gap else 0.0), 1.0) if objective > 0 else float(gap > 0)
 
 
-def step_gap(problem: Problem, x: Vector, r: Vector, gradient: Vector) -> float:
-    """The relative gap of x, from its own residual r and gradient Aᵀr."""
+def step_gap(problem: Problem, step: Step) -> float:
+    """The relative gap of a step that carries its residual and gradient."""
+    x, r, gradient = step.x, step.r, step.gradient
+    assert r is not None and gradient is not None
     penalty = problem.p(x)
     objective = 0.5 * problem.design.inner(r, r) + penalty
     return relative_gap(absolute_gap(problem, x, penalty, r, r, gradient), objective)

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from clkit.design import GramDesign
 from clkit.solvers.meter import Meter, Reading
 from clkit.solvers.methods import METHODS
@@ -69,6 +71,13 @@ class Driver:
             time=self._elapsed(),
             history=tuple(self.history),
         )
+
+    def restart(self, problem: Problem, result: Result) -> Step:
+        """The result of `run` as a start for another penalty, with no new pass if that can be."""
+        last = self.last_step
+        if last is None or last.gradient is None or not np.array_equal(last.x, result.x):
+            return problem.step_at(result.x.copy())
+        return Step(last.x, "start", r=last.r, gradient=last.gradient)
 
     def _iterate(self, meter: Meter, start: Step, best: Reading) -> tuple[Reading, str]:
         """Run the algorithm until something stops it. Return the best point, and what it was."""

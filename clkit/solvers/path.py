@@ -1,17 +1,20 @@
 """Solve for a falling sequence of penalties, each from the solution before it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from clkit._typing import Vector
 from clkit.design import Design, GramDesign
+from clkit.design.base import ColumnDesign
 from clkit.regularizer import Regularizer
 from clkit.solvers.driver import Driver, Settings
 from clkit.solvers.methods import METHODS
+from clkit.solvers.pool import Pool
 from clkit.solvers.problem import Problem, Step
 from clkit.solvers.result import Result
+
+AHEAD = 10  # the points that share one pass
 
 
 def largest_beta(design: Design, fusion: float) -> float:
@@ -24,17 +27,36 @@ def follow_path(
 ) -> Iterator[Result]:
     # On tall data no point needs A itself, unless rounding in the Gram matrix blurs its certificate.
     working = GramDesign.of(design) if METHODS[settings.method].wants_gram(design) else design
-    x: Vector = np.zeros(design.n)
-    known: Step | None = None
-    for beta in betas:
-        problem = Problem(working, Regularizer(beta, beta * fusion / design.n, design.n), tol)
+    problems = [
+        Problem(working, Regularizer(beta, beta * fusion / design.n, design.n), tol) for beta in betas
+    ]
+    unlimited = replace(settings, callback=None) == Settings()
+    known = problems[0].step_at(np.zeros(design.n))
+    guesses: list[Step] = []
+    for i, problem in enumerate(problems):
+        if unlimited and not guesses:
+            guesses = _look_ahead(problems[i : i + AHEAD], known)
         driver = Driver(settings)
-        result = driver.run(problem, known or problem.step_at(x))
-        last, known = driver.last_step, None
+        result = driver.run(problem, guesses.pop(0) if guesses else known)
+        if result.n_iter:  # the pool lacked a column, which the later guesses would lack too
+            guesses = []
         if result.status == "stalled" and working is not design:
-            problem = replace(problem, design=design)
-            result = Driver(settings).run(problem, problem.step_at(result.x))
-        elif result.converged and last is not None and last.gradient is not None:
-            known = Step(last.x, "start", r=last.r, gradient=last.gradient)
-        x = result.x
+            exact = replace(problem, design=design)
+            result = Driver(settings).run(exact, exact.step_at(result.x))
+        known = driver.restart(problem, result)
         yield result
+
+
+def _look_ahead(problems: Sequence[Problem], known: Step) -> list[Step]:
+    """Each problem's optimum on one pool, with the gradients that will judge them from a single pass."""
+    A, pool = problems[0].design, Pool.around(problems[0], known)
+    if pool is None or not isinstance(A, ColumnDesign):
+        return []
+    steps = [pool.gather(known)]
+    for whole in problems:
+        driver, problem = Driver(Settings()), pool.problem(whole)
+        steps.append(driver.restart(problem, driver.run(problem, steps[-1])))
+    gradients = A.rmatvecs(np.array([step.r for step in steps[1:]]))
+    return [
+        replace(step, x=pool.spread(step.x), gradient=g) for step, g in zip(steps[1:], gradients, strict=True)
+    ]

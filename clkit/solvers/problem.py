@@ -22,8 +22,8 @@ class Problem:
         """The problem in one variable for each group, with every other coefficient zero."""
         return Problem(self.design.combine(groups), self.p.restrict(groups), self.tol)
 
-    def objective(self, x: Vector) -> float:
-        r = self.design.residual(x)
+    def objective(self, x: Vector, r: Vector | None = None) -> float:
+        r = self.design.residual(x) if r is None else r
         return 0.5 * self.design.inner(r, r) + self.p(x)
 
     def step_at(self, x: Vector) -> "Step":

@@ -8,7 +8,7 @@ the polish could not.
 import itertools
 import math
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Round:
 
     def __post_init__(self) -> None:
         self.problem = self.whole.restrict(self.groups)
+
+    @property
+    def n_clusters(self) -> int:
+        return len(np.unique(self.z[self.z != 0]))
 
     def polish(self, budget: float = math.inf) -> Generator[Step, None, bool]:
         """Run the active-set method for about `budget` operations. Return whether it finished."""
@@ -78,12 +82,11 @@ class Round:
             assert step.r is not None
             self.z, self.gradient, self.newton = step.x, None, newton + step.newton
             if not step.inner:
-                gap = step_gap(problem, step.x, step.r, problem.design.rmatvec(step.r))
+                gap = step_gap(problem, replace(step, gradient=problem.design.rmatvec(step.r)))
                 best, idle = min(best, gap), 0 if gap < 0.9 * best or gap > 0.1 else idle + 1
                 if gap <= target or idle >= 5 or step.outer >= 100:
                     return
-            objective = 0.5 * problem.design.inner(step.r, step.r) + problem.p(step.x)
-            yield self._report(objective, step.system, step)
+            yield self._report(problem.objective(step.x, step.r), step.system, step)
 
     def _report(self, objective: float, system: int | None, like: Step | None = None) -> Step:
         x = self.groups.spread(self.z, self.whole.p.n)

@@ -46,6 +46,21 @@ def test_awkward_designs_are_solved(make, twist, m, n, alpha1, fusion, seed):
     certified(A, b, beta, beta * fusion / A.shape[1])
 
 
+@pytest.mark.parametrize("twist", TWISTS)
+@pytest.mark.parametrize("fusion", [0, 1, 2])
+def test_pools_and_shared_passes_change_no_answer(make, twist, fusion, monkeypatch, rng):
+    A, b, _, _ = make(25, 3000)
+    A = TWISTS[twist](A, rng)
+    plain = clkit.path(A, b, fusion, alphas=12)
+    for limit in ("LEAST_ENTRIES", "LEAST_COLUMNS"):
+        monkeypatch.setattr(f"clkit.solvers.pool.{limit}", 1000)
+    pooled = clkit.path(A, b, fusion, alphas=12)
+    assert pooled.converged.all()
+    assert pooled.objectives == pytest.approx(plain.objectives, rel=1e-6)
+    result = certified(A, b, plain.betas[-1], plain.rhos[-1])
+    assert result.objective == pytest.approx(plain.objectives[-1], rel=1e-6)
+
+
 def test_ties_and_zeros_are_exact(make):
     result = certified(*make(300, 60, alpha1=0.01, fusion=5))
     assert result.gap < 1e-10
