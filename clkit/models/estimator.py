@@ -47,7 +47,7 @@ class ClusteredLasso(ClusteredModel):
     Examples
     --------
     >>> import numpy as np
-    >>> X = np.random.default_rng(0).standard_normal((200, 5))
+    >>> X = np.random.default_rng(0).standard_normal((2000, 5))
     >>> ClusteredLasso(alpha=0.2).fit(X, X @ [2, 2, 0, -1, -1]).labels_
     array([1, 1, 0, 2, 2])
     """

@@ -17,6 +17,7 @@ from clkit.solvers.round import Round
 from clkit.solvers.working_set import choose_groups, least_room
 
 GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
+EXACT = 1e-10  # a pool is solved to this gap, which costs little more and settles its clusters
 CROWD = 600  # a smaller working set is never worth p-ADMM
 
 
@@ -39,14 +40,14 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
     if pool is None:
         return None
     problem, start = pool.problem(whole), pool.gather(at)
-    if step_gap(problem, start) <= max(problem.tol, 1e-9):
+    if step_gap(problem, start) <= max(problem.tol, EXACT):
         return None
     least = math.inf
     for step in auto(problem, start):
         shown = replace(step, x=pool.spread(step.x), outer=at.outer, newton=at.newton + step.newton)
         if not step.inner:
             objective = problem.objective(step.x, step.r)
-            if objective >= least or step_gap(problem, step) <= 0.1 * problem.tol:
+            if objective >= least or step_gap(problem, step) <= min(0.1 * problem.tol, EXACT):
                 break
             least, shown = objective, replace(shown, phase="newton", inner=True, objective=objective)
         yield shown

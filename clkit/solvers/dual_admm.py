@@ -20,7 +20,7 @@ from clkit.solvers.problem import Problem, Step, Steps
 Update = Callable[[float, Vector, Vector, Vector], Vector]
 
 
-def _admm(problem: Problem, start: Step, update: Update, sigma: float, kappa: float = KAPPA) -> Steps:
+def _admm(problem: Problem, start: Step, update: Update, sigma: float) -> Steps:
     A, p = problem.design, problem.p
     assert start.r is not None and start.gradient is not None
     x, xi, At_xi = start.x, start.r, start.gradient
@@ -33,7 +33,7 @@ def _admm(problem: Problem, start: Step, update: Update, sigma: float, kappa: fl
         # This is the multiplier for κ = 1. Unlike x, it has exact ties and zeros, so it is reported.
         z = p.prox(y, sigma)
         u = (y - z) / sigma
-        x = x + kappa * (z - x)
+        x = x + KAPPA * (z - x)
         yield Step(z, "first-order", outer=k, sigma=sigma, xi=xi, At_xi=At_xi, u=u)
         if balance.due(k):
             infeasibility = ratio(float(np.linalg.norm(At_xi + u)), float(np.linalg.norm(u)))
@@ -59,13 +59,10 @@ def d_iadmm(problem: Problem, start: Step) -> Steps:
     def update(sigma: float, v: Vector, xi: Vector, At_xi: Vector) -> Vector:
         """CG corrects the last ξ, until the residual that it left is a hundredth as large."""
         residual = A.residual(v - sigma * At_xi) - xi
-        diagonal = 1 + sigma * row_squares
-        return (
-            xi
-            + conjugate_gradient(lambda w: w + sigma * A.matvec(A.rmatvec(w)), diagonal, residual, 0.01, 200)[
-                0
-            ]
+        correction, _ = conjugate_gradient(
+            lambda w: w + sigma * A.matvec(A.rmatvec(w)), 1 + sigma * row_squares, residual, 0.01, 200
         )
+        return xi + correction
 
     yield from _admm(problem, start, update, 1 / typical_square(A))
 

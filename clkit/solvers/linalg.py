@@ -11,11 +11,12 @@ from scipy.linalg.blas import dtrsv
 from scipy.sparse.linalg import LinearOperator, cg
 
 from clkit._typing import Matrix, Vector
-from clkit.design import Design
+from clkit.design import Design, SparseDesign
 from clkit.design.base import ColumnDesign
 
 Operator = Callable[[Vector], Vector]
 DIRECT_LIMIT = 4000  # the largest matrix that is factored afresh at every Newton step
+CG_LIMIT = 500
 
 
 def factor(G: Matrix, shift: float = 0.0) -> Operator:
@@ -35,7 +36,7 @@ def factor(G: Matrix, shift: float = 0.0) -> Operator:
 
 
 def conjugate_gradient(
-    apply: Operator, diagonal: Vector, v: Vector, rtol: float, limit: int, start: Vector | None = None
+    apply: Operator, diagonal: Vector | float, v: Vector, rtol: float, limit: int
 ) -> tuple[Vector, bool]:
     """Solve apply(h) = v, preconditioned by the diagonal. Also say whether `rtol` was met."""
     shape = (len(v), len(v))
@@ -43,12 +44,27 @@ def conjugate_gradient(
     h, failed = cg(
         LinearOperator(shape, apply, dtype=float),
         v / scale,
-        x0=None if start is None else start / scale,
         rtol=rtol,
         maxiter=limit,
         M=LinearOperator(shape, lambda w: w / diagonal, dtype=float),
     )
     return scale * h, not failed
+
+
+def cg_if_cheaper(
+    design: Design, order: int, apply: Operator, diagonal: Vector | float, v: Vector, rtol: float
+) -> Vector | None:
+    """CG's solution, or None if it is better to factor a matrix of this order.
+
+    On sparse data CG gets as many products as would take the time of that factorisation.
+    """
+    if order > DIRECT_LIMIT:
+        return conjugate_gradient(apply, diagonal, v, rtol, CG_LIMIT)[0]
+    budget = int(order**3 / (150 * (design.entries + 20_000))) if isinstance(design, SparseDesign) else 0
+    if budget < 50:
+        return None
+    h, solved = conjugate_gradient(apply, diagonal, v, rtol, budget)
+    return h if solved else None
 
 
 class ShiftedSystems:

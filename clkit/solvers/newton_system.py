@@ -3,13 +3,10 @@
 import numpy as np
 
 from clkit._typing import Vector
-from clkit.design import SparseDesign
 from clkit.design.base import ColumnDesign
 from clkit.groups import Groups
-from clkit.solvers.linalg import DIRECT_LIMIT, ShiftedSystems, conjugate_gradient, factor
+from clkit.solvers.linalg import ShiftedSystems, cg_if_cheaper, factor
 from clkit.solvers.problem import Problem
-
-CG_LIMIT = 500
 
 
 def solve_newton(
@@ -25,12 +22,6 @@ def solve_newton(
         return v - A.matvec(blocks.spread(scales * w, A.n)), t
 
     Z, order = A.combine(blocks, scales), min(A.m, t)
-    # CG gets as many products as would take the time of a factorisation, if that is enough to try.
-    budget = int(order**3 / (150 * (Z.entries + 20_000))) if isinstance(Z, SparseDesign) else 0
-    if order > DIRECT_LIMIT or budget >= 50:
-        limit = CG_LIMIT if order > DIRECT_LIMIT else budget
-        diagonal = np.ones(A.m)
-        h, solved = conjugate_gradient(lambda w: w + sigma * Z.matvec(Z.rmatvec(w)), diagonal, v, rtol, limit)
-        if solved or order > DIRECT_LIMIT:
-            return h, A.m
-    return ShiftedSystems(Z).dual(sigma)(v), order
+    # Scaling by the diagonal would scatter the m − t eigenvalues that are exactly 1.
+    h = cg_if_cheaper(Z, order, lambda w: w + sigma * Z.matvec(Z.rmatvec(w)), 1.0, v, rtol)
+    return (ShiftedSystems(Z).dual(sigma)(v), order) if h is None else (h, A.m)

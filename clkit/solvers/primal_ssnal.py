@@ -14,8 +14,7 @@ import numpy as np
 from clkit import _kernels
 from clkit._typing import Vector
 from clkit.solvers.certificate import EPS
-from clkit.solvers.linalg import DIRECT_LIMIT, conjugate_gradient, factor, typical_square
-from clkit.solvers.newton_system import CG_LIMIT
+from clkit.solvers.linalg import cg_if_cheaper, factor, typical_square
 from clkit.solvers.problem import Problem, Step, Steps
 from clkit.solvers.ssnal import DELTA, ETA_BAR, MAX_NEWTON, MU, next_sigma
 
@@ -64,25 +63,20 @@ def _direction(point: _Point, rtol: float) -> Vector:
     of, blocks = point.of, point.blocks
     A, sigma = of.problem.design, of.sigma
     off_block = sigma * (1 - blocks.spread(1 / blocks.counts, A.n)) + 1 / sigma
-    if A.n <= DIRECT_LIMIT:
-        U = A.gram / of.unit
-        diagonal = np.diagonal(U) + off_block
-        for block in blocks.split():
-            if len(block) > 1:
-                U[np.ix_(block, block)] -= sigma / len(block)
-        np.fill_diagonal(U, diagonal)
-        return factor(U)(-point.gradient)
 
     def apply(v: Vector) -> Vector:
-        return (
-            of.curvature(v)
-            + sigma * (v - _kernels.apply_jacobian(blocks.members, blocks.starts, v))
-            + v / sigma
-        )
+        Mv = _kernels.apply_jacobian(blocks.members, blocks.starts, v)
+        return of.curvature(v) + sigma * (v - Mv) + v / sigma
 
-    return conjugate_gradient(apply, A.column_squares / of.unit + off_block, -point.gradient, rtol, CG_LIMIT)[
-        0
-    ]
+    diagonal = A.column_squares / of.unit + off_block
+    if (h := cg_if_cheaper(A, A.n, apply, diagonal, -point.gradient, rtol)) is not None:
+        return h
+    U = A.gram / of.unit
+    for block in blocks.split():
+        if len(block) > 1:
+            U[np.ix_(block, block)] -= sigma / len(block)
+    np.fill_diagonal(U, diagonal)
+    return factor(U)(-point.gradient)
 
 
 def _armijo(point: _Point, h: Vector) -> tuple[_Point, float] | None:
@@ -118,9 +112,8 @@ def p_ssnal(problem: Problem, start: Step) -> Steps:
                 break
             if newton > first:
                 yield Step(point.z, "newton", True, k, newton, sigma, length, A.n)
-            if not (
-                found := _armijo(point, _direction(point, ETA_BAR * min(1, point.error / x_unit) ** 0.5))
-            ):
+            h = _direction(point, ETA_BAR * min(1, point.error / x_unit) ** 0.5)
+            if not (found := _armijo(point, h)):
                 break
             (point, length), newton = found, newton + 1
         x, z, y = point.x, point.z, point.y_next

@@ -83,7 +83,7 @@ def _armijo(point: _Point, h: Vector) -> tuple[_Point, float] | None:
 
 def next_sigma(sigma: float, newton_steps: int, ceiling: float) -> float:
     """σ grows faster while the subproblems are easy, and never falls."""
-    growth = 5.0 if newton_steps <= 5 else 3.0 if newton_steps <= 15 else 1.5
+    growth = 3.0 if newton_steps <= 5 else 2.0 if newton_steps <= 15 else 1.2
     return max(sigma, min(growth * sigma, ceiling))
 
 

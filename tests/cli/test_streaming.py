@@ -12,8 +12,6 @@ from numpy.testing import assert_allclose
 
 from clkit.data import BlockStream
 
-pytestmark = pytest.mark.xdist_group("cluster")
-
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):

@@ -15,7 +15,7 @@ from sklearn.model_selection import GroupKFold, ShuffleSplit
 
 from clkit import ClusteredLasso, ClusteredLassoCV
 
-pytestmark = [pytest.mark.usefixtures("client"), pytest.mark.xdist_group("cluster")]
+pytestmark = pytest.mark.usefixtures("client")
 UNEVEN = (30, 0, 1, 44, 0, 5)
 
 

@@ -108,8 +108,7 @@ def test_with_nothing_to_fit_the_answer_is_zero(A, b, beta, method):
 @pytest.mark.parametrize("name", ["ssnal", "p-ssnal"])
 def test_conjugate_gradients_reach_the_same_point(name, make, monkeypatch):
     problem = make(30, 40)
-    for module in ("newton_system", "primal_ssnal"):
-        monkeypatch.setattr(f"clkit.solvers.{module}.DIRECT_LIMIT", 0)
+    monkeypatch.setattr("clkit.solvers.linalg.DIRECT_LIMIT", 0)
     result = clkit.solve(*problem, method=name)
     assert result.converged
     assert result.objective == pytest.approx(clkit.solve(*problem).objective, rel=1e-6)
