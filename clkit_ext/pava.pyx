@@ -27,7 +27,7 @@ cdef Py_ssize_t pool(
             total += last.total
             size += last.size
             t -= 1
-        blocks[t] = Block(total, size, i + 1)
+        blocks[t] = Block(total, size)
         t += 1
     return t
 
@@ -45,7 +45,7 @@ def pava(const double[::1] y):
         for i in range(n):
             entries[i] = Entry(y[i], i)
         for j in range(pool(entries, n, 0.0, NULL, blocks)):
-            for i in range(start, blocks[j].end):
+            for i in range(start, start + <Py_ssize_t> blocks[j].size):
                 out[i] = blocks[j].total / blocks[j].size
-            start = blocks[j].end
+            start += <Py_ssize_t> blocks[j].size
     return projection

@@ -42,14 +42,23 @@ cdef void threshold_run(
     `balance` is the number of coefficients from the run's start downwards, less those above it.
     A run that is only the upper or lower tail (side +1 or -1) is trusted for that sign alone.
     """
-    cdef Py_ssize_t j, start = 0
-    cdef double mean
+    cdef Py_ssize_t j, length
+    cdef double mean, size, left
+    cdef Output local = out[0]  # unlike `out`, this can stay in registers
     for j in range(pool(entries, count, rho, sizes, blocks)):
-        mean = blocks[j].total / blocks[j].size - rho * (balance - blocks[j].size)
+        size = blocks[j].size
+        length = <Py_ssize_t> size
+        if sizes:
+            length, left = 0, size
+            while left > 0:  # exact, since sizes are whole numbers
+                left -= sizes[entries[length].index]
+                length += 1
+        mean = blocks[j].total / size - rho * (balance - size)
         if fabs(mean) > beta and mean * side >= 0:
-            emit(out, entries + start, blocks[j].end - start, mean - copysign(beta, mean))
-        balance -= 2 * blocks[j].size
-        start = blocks[j].end
+            emit(&local, entries, length, mean - copysign(beta, mean))
+        balance -= 2 * size
+        entries += length
+    out[0] = local
 
 
 cdef int fill(const double[::1] y, double beta, double rho, const double[::1] sizes, Output* out) except -1:

@@ -12,7 +12,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 cdef enum:
-    SMALL = 24  # insertion sort wins below this
+    SMALL = 31  # insertion sort wins up to here; all ones in binary
     BUCKETS = 2048  # few enough that their write positions stay in cache
 
 ctypedef fused item_t:
@@ -51,8 +51,8 @@ cdef inline uint64_t key(double value) noexcept nogil:
 
 
 cdef inline Ruler ruler_for(const item_t* items, Py_ssize_t n, bint evenly) noexcept nogil:
-    """Two buckets for each entry, or for a long run, buckets that the next level can finish."""
-    cdef Py_ssize_t i, buckets = 2 * n if 2 * n <= BUCKETS else min(n // 128, BUCKETS)
+    """Up to two buckets for each entry, or for a long run, buckets that the next level can finish."""
+    cdef Py_ssize_t i, buckets = min(2 * n if n <= 2 * BUCKETS else n // 256, BUCKETS)
     cdef double a, b, low = entry_at(items, 0).value, high = low
     for i in range(n // 2 + 1):  # from both ends, which halves the chain of dependent comparisons
         a, b = entry_at(items, i).value, entry_at(items, n - 1 - i).value
@@ -75,42 +75,48 @@ cdef inline Py_ssize_t bucket_of(Ruler ruler, double value) noexcept nogil:
     return min(bucket, <uint64_t> ruler.buckets - 1)  # a NaN has no place, but must stay within bounds
 
 
-cdef inline Py_ssize_t deal(
+cdef inline bint deal(
     const item_t* items, Py_ssize_t n, Ruler ruler, Entry* target, Py_ssize_t* ends
 ) noexcept nogil:
-    """Copy the items to their buckets, note where each bucket ends, and return the largest's size."""
-    cdef Py_ssize_t i, bucket, count, total = 0, largest = 0
+    """Copy the items to their buckets, note where each bucket ends, and return whether any is big."""
+    cdef Py_ssize_t i, bucket, count, total = 0, bits = 0
+    cdef Entry entry
     memset(ends, 0, ruler.buckets * sizeof(Py_ssize_t))
     for i in range(n):
         ends[bucket_of(ruler, entry_at(items, i).value)] += 1
     for bucket in range(ruler.buckets):
         count, ends[bucket] = ends[bucket], total
         total += count
-        largest = max(largest, count)
+        bits |= count
     for i in range(n):
-        bucket = bucket_of(ruler, entry_at(items, i).value)
-        target[ends[bucket]] = entry_at(items, i)
-        ends[bucket] += 1
-    return largest
+        entry = entry_at(items, i)
+        bucket = bucket_of(ruler, entry.value)
+        count = ends[bucket]
+        ends[bucket] = count + 1
+        target[count] = entry
+    return bits > SMALL
 
 
 cdef inline void insert_all(const Entry* source, Py_ssize_t n, Entry* target) noexcept nogil:
     """An insertion sort. A move by one place is too common to predict, so it takes no branch."""
     if n == 0:
         return
-    cdef Py_ssize_t i, j
-    cdef Entry entry
-    cdef double lowest = source[0].value, second = INFINITY
-    target[0] = source[0]
+    cdef Py_ssize_t i, j, index, swap
+    cdef Entry entry, lowest = source[0]  # the lowest so far is held back, and written last
+    cdef double value, second = INFINITY
     for i in range(1, n):
-        entry, j = source[i], i - (lowest < source[i].value)
-        target[i] = target[i - 1]
+        value, index = source[i].value, source[i].index
+        swap = (index ^ lowest.index) & -<Py_ssize_t> (lowest.value < value)
+        entry = Entry(max(lowest.value, value), lowest.index ^ swap)
+        lowest = Entry(min(value, lowest.value), index ^ swap)
+        j = i - 1
         if second < entry.value:
             while j > 0 and target[j - 1].value < entry.value:
                 target[j] = target[j - 1]
                 j -= 1
         target[j] = entry
-        second, lowest = min(second, max(lowest, entry.value)), min(lowest, entry.value)
+        second = min(second, entry.value)
+    target[n - 1] = lowest
 
 
 cdef void sort_level(Entry* entries, Py_ssize_t n, Entry* scratch, bint evenly) noexcept nogil:
@@ -122,7 +128,7 @@ cdef void sort_level(Entry* entries, Py_ssize_t n, Entry* scratch, bint evenly) 
     cdef Ruler ruler = ruler_for(entries, n, evenly)
     if ruler.buckets == 1:
         return
-    if deal(entries, n, ruler, scratch, ends) > SMALL:
+    if deal(entries, n, ruler, scratch, ends):
         for bucket in range(ruler.buckets):
             count = ends[bucket] - start
             if count > SMALL:

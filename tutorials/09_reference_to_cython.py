@@ -80,7 +80,7 @@ assert block_sizes(y, rho=3) == reference_sizes(y, rho=3) == [3, 2, 1]
 #         total += last.total
 #         size += last.size
 #         t -= 1
-#     blocks[t] = Block(total, size, i + 1)
+#     blocks[t] = Block(total, size)
 #     t += 1
 # ```
 #
