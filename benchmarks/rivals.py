@@ -1,6 +1,7 @@
 """`auto` against skglm and celer at ρ = 0, and against CVXPY with Clarabel. Needs the extra `bench`.
 
 Each lasso solver gets the loosest tolerance, in powers of ten, at which its answer is certified.
+The search ends once a fit takes more than 8 seconds.
 """
 
 import warnings
@@ -15,14 +16,21 @@ from common import TOL, best_time, data_folder, header, load, penalties, row, ti
 
 from clkit import reference
 
+PATIENCE = 8.0
 
-def lasso_time(estimator: Any, A: np.ndarray, b: np.ndarray, beta: float) -> float:
+
+def lasso_time(estimator: Any, A: np.ndarray, b: np.ndarray, beta: float) -> tuple[float, bool]:
+    """The time, and whether the answer was certified. If it was not, the time is a lower bound."""
+    estimator(beta / len(b), fit_intercept=False).fit(A[:, :50], b)  # compile
     for tol in 10.0 ** -np.arange(2, 14):
-        model = estimator(beta / len(b), fit_intercept=False, tol=tol, max_iter=1000)
-        # This first fit also warms up any compiler.
-        if reference.certified_gap(A, b, model.fit(A, b).coef_, beta, 0) <= TOL:
-            return best_time(partial(model.fit, A, b), 3)
-    return float("inf")
+        fit = partial(
+            (model := estimator(beta / len(b), fit_intercept=False, tol=tol, max_iter=200)).fit, A, b
+        )
+        seconds = best_time(fit, 1)
+        certified = reference.certified_gap(A, b, model.coef_, beta, 0) <= TOL
+        if certified or seconds > PATIENCE:
+            break
+    return seconds if seconds > PATIENCE else best_time(fit, 3), certified
 
 
 def clarabel(A: np.ndarray, b: np.ndarray, beta: float, rho: float) -> cp.Problem:
@@ -43,7 +51,8 @@ if __name__ == "__main__":
             beta, _ = penalties(A, b, alpha1, 0)
             theirs = [lasso_time(estimator, A, b, beta) for estimator in (skglm.Lasso, celer.Lasso)]
             ours = timed_solve(A, b, beta, 0)[0]
-            row(name, f"{alpha1:.0e}", ours, *theirs, min(theirs) / ours)
+            shown = [f"{'' if certified else '> '}{seconds:.3g}" for seconds, certified in theirs]
+            row(name, f"{alpha1:.0e}", ours, *shown, min(theirs)[0] / ours)
 
     header("100 × 400 Gaussian, α₁", "clusters", "`auto`, s", "CVXPY with Clarabel, s", "ratio")
     rng = np.random.default_rng(0)

@@ -6,7 +6,7 @@ and never competes with NumPy's.
 
 import numpy as np
 
-from libc.math cimport hypot, sqrt
+from libc.math cimport sqrt
 from libc.string cimport memmove
 from scipy.linalg.cython_blas cimport drot, dtrsv
 
@@ -66,7 +66,7 @@ cdef class Factor:
         for i in range(column, t - 1):
             length = t - 1 - i
             memmove(&self.R[i + 1, i], &self.R[i + 1, i + 1], length * sizeof(double))
-            radius = hypot(self.R[i, i], self.R[i + 1, i])
+            radius = sqrt(self.R[i, i] * self.R[i, i] + self.R[i + 1, i] * self.R[i + 1, i])
             cosine, sine = self.R[i, i] / radius, self.R[i + 1, i] / radius
             drot(&length, &self.R[i, i], &one, &self.R[i + 1, i], &one, &cosine, &sine)
         self.order -= 1

@@ -22,12 +22,9 @@ cdef class LineSearch:
         cdef Cluster* clusters = self.pattern.clusters
         cdef double closing = clusters[lower].direction - clusters[upper].direction
         cdef double distance = max(clusters[upper].value - clusters[lower].value, 0.0)
-        if closing > 0 and distance <= limit * closing:
-            # Negated, since the sort is descending.
-            self.kinks[self.count] = Entry(
-                -distance / closing, <Py_ssize_t> upper * (self.pattern.k + 1) + lower
-            )
-            self.count += 1
+        # Negated, since the sort is descending. It is written either way, which spares a branch.
+        self.kinks[self.count] = Entry(-distance / closing, <Py_ssize_t> upper * (self.pattern.k + 1) + lower)
+        self.count += <int> (closing > 0) & <int> (distance <= limit * closing)
 
     cdef bint record_crossings(self, double limit) noexcept nogil:
         """Note the non-zero pairs that swap by step `limit`: they are an insertion sort's moves."""

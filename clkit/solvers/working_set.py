@@ -17,8 +17,8 @@ DEPTH = 8  # candidates looked at for each one taken, since copies of a column c
 
 
 def least_room(p: Regularizer) -> int:
-    """So many groups that their Gram matrix takes a fraction of a pass."""
-    return max(int(2 * math.sqrt(p.n)), 100)
+    """So many groups that their Gram matrix takes a fraction of a pass. A small problem takes one round."""
+    return p.n if p.n <= 500 else max(int(2 * math.sqrt(p.n)), 100)
 
 
 def _descending(members: Indices, key: Vector) -> Indices:
