@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -56,8 +57,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         written = 0
         for files in (FILES // 10, FILES):
-            for seed in range(written, files):
-                write_file(Path(folder, f"{seed:03}.parquet"), seed)
+            with ProcessPoolExecutor(1) as writer:  # a child would inherit this process's peak memory
+                for seed in range(written, files):
+                    writer.submit(write_file, Path(folder, f"{seed:03}.parquet"), seed).result()
             os.sync()
             written, rows = files, files * ROWS_A_FILE
             baseline = measure("-c", BASELINE, folder)[0]

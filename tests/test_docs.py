@@ -1,11 +1,10 @@
-"""Every Python block and `clkit` command in the README and the manual runs, and every link leads somewhere."""
+"""Every example in the README and the manual runs, and every link leads somewhere."""
 
 import re
 import shlex
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 import pandas as pd
 import pytest
 from sklearn.datasets import dump_svmlight_file
@@ -37,7 +36,9 @@ def files(tmp_path, monkeypatch, rng):
     """What the examples' file names stand for."""
     monkeypatch.chdir(tmp_path)
     X = rng.normal(size=(60, 3))
-    table = pd.DataFrame(X, columns=["rooms", "floor", "age"]).assign(price=X @ [2, 2, -1] + rng.normal(size=60))
+    table = pd.DataFrame(X, columns=["rooms", "floor", "age"]).assign(
+        price=X @ [2, 2, -1] + rng.normal(size=60)
+    )
     table.to_csv("prices.csv", index=False)
     for folder in ("sales", "libsvm"):
         Path(folder).mkdir()

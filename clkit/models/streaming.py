@@ -1,15 +1,31 @@
 """Reduce a stream of blocks to the moments of each fold, in one pass and O(n²) memory a fold."""
 
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from clkit.data import Block
 from clkit.design.moments import Moments
 from clkit.models.capacity import require_gram
 from clkit.models.recipe import Recipe
 from clkit.models.sources import fold_of
+
+NARROW = 200  # up to this many features reading is the slower half, and idle BLAS threads would hinder it
+
+
+def _one_ahead(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Read each block while the one before it is being summed."""
+    remaining = iter(blocks)
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, remaining, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, remaining, None)
+            yield block
 
 
 @dataclass
@@ -23,20 +39,28 @@ class Tally:
     parts: list[Moments] = field(default_factory=list)
 
     def read(self, blocks: Iterable[Block], on_progress: Callable[[float], object] | None = None) -> None:
-        for block in blocks:
+        pools = ThreadpoolController()
+        # The limit holds for the whole process, so only its main thread may set and restore it.
+        is_main = threading.current_thread() is threading.main_thread()
+        for block in _one_ahead(blocks):
             self.rename(block.feature_names)
-            for rows, X in self.recipe.pieces(block.X, self.parts[0].n):
-                y = block.y[rows]
-                if self.folds == 1:
-                    self.parts[0] += Moments.of(X, y)
-                    continue
-                labels = fold_of(self.next_row + np.arange(rows.start, rows.stop), self.folds)
-                for fold in range(self.folds):
-                    mine = np.flatnonzero(labels == fold)
-                    self.parts[fold] += Moments.of(X.T.take(mine, axis=1).T, y[mine])
-            self.next_row += len(block.y)
+            is_narrow = is_main and self.parts[0].n <= NARROW
+            with pools.limit(limits=1, user_api="blas") if is_narrow else nullcontext():
+                self._add(block)
             if on_progress:
                 on_progress(block.fraction)
+
+    def _add(self, block: Block) -> None:
+        for rows, X in self.recipe.pieces(block.X, self.parts[0].n):
+            y = block.y[rows]
+            if self.folds == 1:
+                self.parts[0] += Moments.of(X, y)
+                continue
+            labels = fold_of(self.next_row + np.arange(rows.start, rows.stop), self.folds)
+            for fold in range(self.folds):
+                mine = np.flatnonzero(labels == fold)
+                self.parts[fold] += Moments.of(X.T.take(mine, axis=1).T, y[mine])
+        self.next_row += len(block.y)
 
     def absorb(self, other: "Tally", rows: int) -> None:
         """Add the tally of the next `rows` rows, which may have met other levels."""

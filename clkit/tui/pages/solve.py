@@ -2,7 +2,9 @@
 
 import bisect
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 from textual import on
@@ -27,6 +29,7 @@ from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.rows import Rows
 
+TURN = 0.07  # seconds between the panels of one frame, during a solve
 PACE = 0.4  # seconds for each record of a replay
 LONGEST_REPLAY = 50  # a longer recording is replayed in about this many strides
 
@@ -133,29 +136,48 @@ class SolvePage(ProblemPage):
 
     def draw(self) -> None:
         self._fall_back()
-        (frames, at), colours = self._frames(), self.colours
-        solved = self.run.solved if self.run and self.cursor is None else None
-        residuals, coefficients = (self.query_one(name, Chart) for name in ("#residuals", "#coefficients"))
-        clusters = self.query_one("#clusters", Rows)
-        records, self.snapshot = [frame.record for frame in frames], None
-        if self.setup and records:
-            show_residuals(residuals, records, at, self.setup.request.solver.tol, colours)
-        else:
-            residuals.show(None)
-        if self.setup and (solved or frames):
-            x = self.setup.study.prepared.widen(solved.fit.result.x if solved else frames[at].x.dense())
-            self.snapshot = snapshot = Snapshot(self.setup.study, x, solved.fit.values if solved else x)
-            snapshot.show(coefficients, colours)
-            clusters.show(snapshot.n_rows, lambda row: snapshot.table_row(row, colours))
-            unit = "Effects per SD" if self.setup.study.recipe.standardize else "Coefficients"
-            retitle(coefficients, f"{unit}, by feature" + ", refitted" * bool(solved and solved.fit.refit))
-            groups = snapshot.groups
-            retitle(clusters, f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero")
-        else:
-            coefficients.show(None)
-            clusters.show(0, lambda _: ())
-            retitle(clusters, "Clusters")
+        frames, at = self._frames()
         self._draw_position(frames, at)
+        # Beside a busy solver a whole frame takes long enough to delay a key, so its panels take turns.
+        busy = frames and self.working and not (self.job and self.job.paused)
+        for turn, part in enumerate((self._draw_residuals, self._draw_coefficients, self._draw_clusters), 1):
+            if busy:
+                self.set_timer(turn * TURN, partial(self._draw_late, part))
+            else:
+                part()
+
+    def _draw_residuals(self) -> None:
+        (frames, at), chart = self._frames(), self.query_one("#residuals", Chart)
+        if self.setup and frames:
+            records = [frame.record for frame in frames]
+            show_residuals(chart, records, at, self.setup.request.solver.tol, self.colours)
+        else:
+            chart.show(None)
+
+    def _draw_coefficients(self) -> None:
+        (frames, at), chart, self.snapshot = self._frames(), self.query_one("#coefficients", Chart), None
+        solved = self.run.solved if self.run and self.cursor is None else None
+        if not (self.setup and (solved or frames)):
+            return chart.show(None)
+        x = self.setup.study.prepared.widen(solved.fit.result.x if solved else frames[at].x.dense())
+        self.snapshot = Snapshot(self.setup.study, x, solved.fit.values if solved else x)
+        self.snapshot.show(chart, self.colours)
+        unit = "Effects per SD" if self.setup.study.recipe.standardize else "Coefficients"
+        retitle(chart, f"{unit}, by feature" + ", refitted" * bool(solved and solved.fit.refit))
+
+    def _draw_clusters(self) -> None:
+        table, colours = self.query_one("#clusters", Rows), self.colours
+        if snapshot := self.snapshot:
+            groups = snapshot.groups
+            table.show(snapshot.n_rows, lambda row: snapshot.table_row(row, colours))
+            retitle(table, f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero")
+        else:
+            table.show(0, lambda _: ())
+            retitle(table, "Clusters")
+
+    def _draw_late(self, part: Callable[[], None]) -> None:
+        if self.app.is_running:
+            part()
 
     def _draw_position(self, frames: list[Frame], at: int) -> None:
         log, later = self.query_one("#log", Rows), self.colours.muted
