@@ -17,7 +17,8 @@ from clkit.solvers.round import Round
 from clkit.solvers.working_set import choose_groups, least_room
 
 GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
-EXACT = 1e-10  # a pool is solved to this gap, which costs little more and settles its clusters
+SPARSE_LIMIT = 1500  # or this, if the columns are so sparse that CG is far cheaper
+EXACT = 1e-10  # a gap at which the clusters are settled
 CROWD = 600  # a smaller working set is never worth p-ADMM
 
 
@@ -42,13 +43,14 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
     problem, start = pool.problem(whole), pool.gather(at)
     if step_gap(problem, start) <= max(problem.tol, EXACT):
         return None
-    least = math.inf
+    least, close = math.inf, False
     for step in auto(problem, start):
         shown = replace(step, x=pool.spread(step.x), outer=at.outer, newton=at.newton + step.newton)
         if not step.inner:
-            objective = problem.objective(step.x, step.r)
-            if objective >= least or step_gap(problem, step) <= min(0.1 * problem.tol, EXACT):
+            objective, gap = problem.objective(step.x, step.r), step_gap(problem, step)
+            if objective >= least or (gap <= 0.1 * problem.tol and (close or gap <= EXACT)):
                 break
+            close = gap <= 0.1 * problem.tol  # one more round costs little, and is usually exact
             least, shown = objective, replace(shown, phase="newton", inner=True, objective=objective)
         yield shown
     return shown
@@ -84,7 +86,7 @@ class _Rounds:
 
     def _solve(self, work: Round, at: Step) -> Steps:
         k, tol = len(work.groups), self.problem.tol
-        if k > GRAM_LIMIT:
+        if k > GRAM_LIMIT or (k > SPARSE_LIMIT and k**2 > 20 * work.problem.design.entries):
             # Far from the optimum the working set is wrong anyway, and a rough solution will do.
             yield from work.augmented_lagrangian(max(0.01 * step_gap(self.problem, at), 0.1 * tol))
             return
