@@ -56,6 +56,7 @@ CASES: dict[str, Callable[[], Case]] = {
     "each column 10 times": lambda: planted(np.tile(gaussian(500, 5000).T, (10, 1)).T),
     "strong fusion": bulk,
     "thousands of clusters": distinct,
+    "nearly as many clusters as rows": lambda: planted(gaussian(1500, 10_000), 600, 3e-3),
     "tall": lambda: planted(gaussian(20_000, 200), alpha1=1e-3),
     "tall, 10 × n": lambda: planted(gaussian(20_000, 2000), alpha1=1e-3),
     "tall, 10 × m": lambda: planted(gaussian(200_000, 200), alpha1=1e-3),

@@ -11,22 +11,28 @@ from dataclasses import replace
 from clkit.design import GramDesign
 from clkit.design.base import ColumnDesign
 from clkit.solvers.certificate import step_gap
+from clkit.solvers.dual_admm import d_admm
 from clkit.solvers.pool import Pool
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.round import Round
+from clkit.solvers.round import Round, settle
 from clkit.solvers.working_set import choose_groups, least_room
 
 GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
 SPARSE_LIMIT = 1500  # or this, if the columns are so sparse that CG is far cheaper
+MANY_ROWS = 1200  # with fewer, the polish wins even when the clusters nearly number the rows
+ADMM_ROUNDS, ADMM_COLUMNS = 3, 6  # rounds at most, and their columns for each row
 EXACT = 1e-10  # a gap at which the clusters are settled
 CROWD = 600  # a smaller working set is never worth p-ADMM
 
 
 def auto(problem: Problem, start: Step) -> Steps:
-    rounds, at = _Rounds(problem), start
+    rounds, at, relief = _Rounds(problem), start, ADMM_ROUNDS
     for number in itertools.count(1):
         at = replace(at, outer=number)
-        found = (yield from _pool_round(problem, at)) or (yield from rounds.run(at))
+        found = None
+        if rounds.saturated and relief and step_gap(problem, at) > 0.1:
+            found, relief = (yield from _admm_round(problem, at)), relief - 1
+        found = found or (yield from _pool_round(problem, at)) or (yield from rounds.run(at))
         assert found.r is not None
         gradient = problem.design.rmatvec(found.r)
         at = Step(
@@ -44,7 +50,8 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
     if step_gap(problem, start) <= max(problem.tol, EXACT):
         return None
     least, close = math.inf, False
-    for step in auto(problem, start):
+    stride = 1 + whole.p.n // 500_000  # each report costs O(n)
+    for count, step in enumerate(auto(problem, start)):
         shown = replace(step, x=pool.spread(step.x), outer=at.outer, newton=at.newton + step.newton)
         if not step.inner:
             objective, gap = problem.objective(step.x, step.r), step_gap(problem, step)
@@ -52,8 +59,26 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
                 break
             close = gap <= 0.1 * problem.tol  # one more round costs little, and is usually exact
             least, shown = objective, replace(shown, phase="newton", inner=True, objective=objective)
-        yield shown
+        if count % stride == 0:
+            yield shown
     return shown
+
+
+def _admm_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
+    """A rough optimum on a pool by d-ADMM, or None if that is no better.
+
+    With nearly as many clusters as rows, each change of pattern forces others, and the polish crawls.
+    """
+    pool = Pool.of_size(whole, at, ADMM_COLUMNS * len(whole.design.b))
+    if pool is None:
+        return None
+    problem = pool.problem(whole)
+    first = whole.objective(at.x, at.r)
+    for step in settle(problem, d_admm(problem, pool.gather(at)), 1000):
+        yield replace(step, x=at.x, outer=at.outer, newton=at.newton, objective=first)
+    if step.objective is None or not step.objective < first:
+        return None
+    return Step(pool.spread(step.x), "round", newton=at.newton, r=problem.design.residual(step.x))
 
 
 class _Rounds:
@@ -64,6 +89,7 @@ class _Rounds:
         A = problem.design
         self.rank = min(A.m, A.n) if isinstance(A, ColumnDesign) else A.n  # no solution needs more clusters
         self.room, self.filling, self.admm_works = least_room(problem.p), False, True
+        self.saturated = False
 
     def run(self, at: Step) -> Generator[Step, None, Step]:
         A, p = self.problem.design, self.problem.p
@@ -77,6 +103,7 @@ class _Rounds:
 
         # When most candidates are taken up, many more are on their way.
         t = work.n_clusters
+        self.saturated = MANY_ROWS <= self.rank < min(A.n, GRAM_LIMIT) and t > 0.6 * self.rank
         self.filling = t - before > 0.4 * self.room
         room = min(4 * self.room, 2 * (self.rank - t)) if self.filling else max(t // 2, self.room // 4)
         self.room = max(room, least_room(p))
@@ -86,7 +113,8 @@ class _Rounds:
 
     def _solve(self, work: Round, at: Step) -> Steps:
         k, tol = len(work.groups), self.problem.tol
-        if k > GRAM_LIMIT or (k > SPARSE_LIMIT and k**2 > 20 * work.problem.design.entries):
+        suits_cg = k > SPARSE_LIMIT and k**2 > 20 * work.problem.design.entries and not self.saturated
+        if k > GRAM_LIMIT or suits_cg:
             # Far from the optimum the working set is wrong anyway, and a rough solution will do.
             yield from work.augmented_lagrangian(max(0.01 * step_gap(self.problem, at), 0.1 * tol))
             return

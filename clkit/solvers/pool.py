@@ -31,11 +31,19 @@ class Pool:
         crowded = p.rho * p.n > 2 * p.beta or 4 * SHARE * len(support) > p.n
         if crowded or len(np.unique(at.x[support])) > least_room(p):
             return None
-        assert at.gradient is not None
+        return cls.of_size(whole, at, p.n // SHARE)
+
+    @classmethod
+    def of_size(cls, whole: Problem, at: Step, size: int) -> "Pool | None":
+        """None if so few columns leave no room beside the support."""
+        A, p, support = whole.design, whole.p, np.flatnonzero(at.x != 0)
+        assert isinstance(A, ColumnDesign) and at.gradient is not None
+        if size >= p.n:
+            return cls(p.n, Groups.singletons(np.arange(p.n)), A)
         strength = np.abs(p.rho * np.sign(at.x[support]).sum() - at.gradient)
         strength[support] = np.inf
         # Copies of a column tie, and must be all in or all out.
-        weakest = np.partition(strength, -(p.n // SHARE))[-(p.n // SHARE)]
+        weakest = np.partition(strength, -size)[-size]
         columns = Groups.singletons(np.flatnonzero(strength > weakest * (1 + 1e-12)))
         return cls(p.n, columns, A.combine(columns)) if len(columns) > len(support) else None
 

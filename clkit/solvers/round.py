@@ -22,7 +22,19 @@ from clkit.solvers.problem import Problem, Step, Steps
 from clkit.solvers.ssnal import ssnal
 
 SLICE = 3e8  # the polish's operations between two reports: about a tenth of a second
-ADMM_STEPS, SETTLED = 200, 1e-6  # p-ADMM ends when ten steps change the objective this little
+SETTLED = 1e-6
+ADMM_STEPS = 300
+
+
+def settle(problem: Problem, steps: Steps, limit: int) -> Steps:
+    """Every tenth step of a first-order method, until ten of them hardly change the objective."""
+    previous = math.inf
+    for step in itertools.islice(steps, 9, limit, 10):
+        objective = problem.objective(step.x)
+        yield Step(step.x, step.phase, True, step.outer, sigma=step.sigma, objective=objective)
+        if abs(objective - previous) < SETTLED * objective:
+            return
+        previous = objective
 
 
 @dataclass
@@ -62,16 +74,12 @@ class Round:
         problem = self.problem
         if problem.design.entries > problem.design.n**2:
             problem = Problem(GramDesign.of(problem.design), problem.p, problem.tol)
-        first = objective = problem.objective(self.z)
+        first = problem.objective(self.z)
         # σ converts the units of x to those of the penalty's slope.
         sigma = 2 * problem.p.reach / float(np.abs(self.z[self.z != 0]).mean()) if self.z.any() else None
-        for step in itertools.islice(p_admm(problem, problem.step_at(self.z), sigma), 9, ADMM_STEPS, 10):
-            objective, previous = problem.objective(step.x), objective
-            change = abs(objective - previous) / objective
-            if change < SETTLED:
-                break
+        for step in settle(problem, p_admm(problem, problem.step_at(self.z), sigma), ADMM_STEPS):
             yield self._report(first, None, step)
-        if works := objective < first and change < 1e-3:
+        if works := step.outer < ADMM_STEPS and step.objective is not None and step.objective < first:
             self.z, self.gradient = step.x, None
         return works
 

@@ -97,6 +97,17 @@ def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monke
     assert result.objective == pytest.approx(certified(*problem).objective, rel=1e-6)
 
 
+@pytest.mark.parametrize(("limit", "shape"), [("MANY_ROWS", (40, 600)), ("CROWD", (300, 200))])
+def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
+    problem = make(*shape, alpha1=1e-4)
+    expected = certified(*problem)
+    monkeypatch.setattr(f"clkit.solvers.auto.{limit}", 1)
+    monkeypatch.setattr("clkit.solvers.auto.least_room", lambda p: 50)
+    result = certified(*problem)
+    assert "first-order" in {record.phase for record in result.history}
+    assert result.objective == pytest.approx(expected.objective, rel=1e-9)
+
+
 def test_a_near_perfect_fit_of_tall_data_is_certified_on_the_rows(rng):
     A = rng.normal(size=(500, 10))
     certified(A, A @ np.arange(10.0), 1e-4, 1e-5)
