@@ -60,6 +60,6 @@ if __name__ == "__main__":
     b = A[:, :30] @ np.repeat([3.0, 1, -2], 10) + rng.standard_normal(100)
     for alpha1 in (1e-1, 1e-2, 1e-3):
         problem = A, b, *penalties(A, b, alpha1, 1)
-        ours, result = timed_solve(*problem)
+        ours, result = timed_solve(*problem, repeats=30)
         theirs = best_time(partial(clarabel, *problem), 1)
         row(f"{alpha1:.0e}", len(result.clusters), ours, theirs, theirs / ours)

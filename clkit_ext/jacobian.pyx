@@ -7,6 +7,7 @@ indices, so Z = A U takes one read of the members' columns and no other part of 
 import numpy as np
 
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 
 ctypedef fused index_t:
     int32_t
@@ -36,18 +37,18 @@ def combine_dense(
     const Py_ssize_t[::1] starts,
     const double[::1] scales,
 ):
-    """Z = A U, in the memory order of A, whose rows or columns must be contiguous. O(m len(members))."""
+    """Z = A U, in Fortran order. The rows or the columns of A must be contiguous. O(m len(members))."""
     cdef Py_ssize_t i, j, row, place, m = A.shape[0], t = starts.shape[0] - 1
     cdef bint by_columns = A.strides[0] == sizeof(double)
-    Z = np.empty((m, t), order="F" if by_columns else "C")
+    Z = np.empty((m, t), order="F")
     if t == 0 or m == 0:
         return Z
     cdef double[:, :] out = Z
     cdef const double* source
     cdef double* target
-    cdef const double* four[4]
-    cdef double by[4]
-    cdef double scale, total
+    cdef const double* sources[8]
+    cdef double by[8]
+    cdef double scale
     with nogil:
         if by_columns:
             for j in range(t):
@@ -58,11 +59,11 @@ def combine_dense(
                 i = starts[j] + 1
                 while i + 4 <= starts[j + 1]:  # reading four columns at once hides the memory's latency
                     for place in range(4):
-                        four[place], by[place] = &A[0, members[i + place]], scales[i + place]
+                        sources[place], by[place] = &A[0, members[i + place]], scales[i + place]
                     for row in range(m):
                         target[row] += (
-                            (by[0] * four[0][row] + by[1] * four[1][row])
-                            + (by[2] * four[2][row] + by[3] * four[3][row])
+                            (by[0] * sources[0][row] + by[1] * sources[1][row])
+                            + (by[2] * sources[2][row] + by[3] * sources[3][row])
                         )
                     i += 4
                 for i in range(i, starts[j + 1]):
@@ -70,13 +71,21 @@ def combine_dense(
                     for row in range(m):
                         target[row] += scale * source[row]
         else:
-            for row in range(m):
-                source, target = &A[row, 0], &out[row, 0]
+            row = 0
+            while row < m:  # eight rows at once hide the memory's latency, and fill a cache line of Z
+                for place in range(8):
+                    sources[place] = &A[min(row + place, m - 1), 0]
                 for j in range(t):
-                    total = 0
+                    for place in range(8):
+                        by[place] = 0
                     for i in range(starts[j], starts[j + 1]):
-                        total += scales[i] * source[members[i]]
-                    target[j] = total
+                        for place in range(8):
+                            by[place] += scales[i] * sources[place][members[i]]
+                    if row + 8 <= m:
+                        memcpy(&out[row, j], by, 8 * sizeof(double))
+                    else:
+                        memcpy(&out[row, j], by, (m - row) * sizeof(double))
+                row += 8
     return Z
 
 

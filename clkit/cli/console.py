@@ -4,6 +4,7 @@ import json
 import signal
 import sys
 import threading
+from _thread import interrupt_main
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,8 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.text import Text
 
 from clkit.report.text import printable
+
+GRACE = 0.6  # seconds
 
 
 def _console(stderr: bool) -> Console:
@@ -61,18 +64,25 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
 
 @contextmanager
 def polite_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C only sets the event, so that the work so far can be shown. A second one raises."""
+    """Ctrl-C only sets the event, so that the work so far can be shown.
+
+    It raises after all if it comes twice, or if the work is in a long step and does not end in time.
+    """
     asked = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield asked
         return
 
+    deadline = threading.Timer(GRACE, interrupt_main)
+
     def handle(*_: object) -> None:
         asked.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        deadline.start()
 
     previous = signal.signal(signal.SIGINT, handle)
     try:
         yield asked
     finally:
+        deadline.cancel()
         signal.signal(signal.SIGINT, previous)

@@ -38,7 +38,7 @@ class GramDesign(Design):
         U = groups.members, groups.starts, member_scales(groups, scales)
         GU = _kernels.combine_dense(self.G.T, *U)
         Atb = groups.sum(self.Atb) * (1.0 if scales is None else scales)
-        return GramDesign(np.ascontiguousarray(_kernels.combine_dense(GU.T, *U)), Atb, self.btb)
+        return GramDesign(_kernels.combine_dense(GU.T, *U).T, Atb, self.btb)
 
     @property
     def gram(self) -> Matrix:
