@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard clkit_ext/*.pyx clkit_ext/*.pxd)
 
 .PHONY: demo install tui test lint clean
