@@ -33,10 +33,9 @@ def _names(names: Sequence[str] | None, n: int) -> Sequence[str] | None:
     return names
 
 
-def _require_fitted(model: "ClusteredModel") -> None:
-    from sklearn.utils.validation import check_is_fitted
-
-    check_is_fitted(model)
+def _require(value: object, attribute: str, name: str, kind: str) -> None:
+    if not hasattr(value, attribute):
+        raise ValueError(f"{name} must be {kind}; this {type(value).__name__} is not.")
 
 
 def coefficients(
@@ -50,7 +49,7 @@ def coefficients(
     if isinstance(fitted, Result):
         values, labels, scale = fitted.x, fitted.labels, np.ones(len(fitted.x))
     else:
-        _require_fitted(fitted)
+        _require(fitted, "labels_", "fitted", "a Result or a fitted clkit estimator")
         values, labels, scale = fitted.coef_ * fitted.scale_, fitted.labels_, fitted.scale_
         names = getattr(fitted, "feature_names_in_", None) if names is None else names
     known = None if truth is None else _checks.vector(truth, "truth", len(values), "features") * scale
@@ -61,6 +60,7 @@ def coefficients(
 
 def history(result: Result, *, tol: float | None = None, ax: Axes | None = None) -> Axes:
     """The certified gap and the paper's residuals at each step, with a line at `tol` if given."""
+    _require(result, "history", "result", "a Result of clkit.solve")
     ax = _axes(ax)
     figures.draw_history(ax, result.history, tol)
     return ax
@@ -68,6 +68,7 @@ def history(result: Result, *, tol: float | None = None, ax: Axes | None = None)
 
 def path(points: Path, *, names: Sequence[str] | None = None, ax: Axes | None = None) -> Axes:
     """Each coefficient against α₁, on the scale on which clusters are equal."""
+    _require(points, "alpha1s", "points", "a Path from clkit.path")
     ax = _axes(ax)
     figures.draw_path(ax, points, _names(names, len(points._scale)))
     return ax
@@ -75,7 +76,7 @@ def path(points: Path, *, names: Sequence[str] | None = None, ax: Axes | None = 
 
 def cv(model: "ClusteredLassoCV", *, ax: Axes | None = None) -> Axes:
     """The held-out error over alpha and fusion, with the choice marked."""
-    _require_fitted(model)
+    _require(model, "fusions_", "model", "a fitted ClusteredLassoCV")
     f = int(np.argmax(model.fusions_ == model.fusion_))
     chosen = f, int(np.argmax(model.alphas_[f] == model.alpha_))
     ax = _axes(ax)

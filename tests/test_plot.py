@@ -41,3 +41,9 @@ def test_the_surface_marks_the_choice(ax, rng):
     model = clkit.ClusteredLassoCV(alphas=4).fit(X, X.sum(axis=1))
     alpha, row = clkit.plot.cv(model, ax=ax).lines[0].get_xydata()[0]
     assert (alpha, model.fusions_[int(row)]) == (model.alpha_, model.fusion_)
+
+
+@pytest.mark.parametrize("name", clkit.plot.__all__)
+def test_the_wrong_object_is_named(name):
+    with pytest.raises(ValueError, match="this ClusteredLasso is not"):
+        getattr(clkit.plot, name)(clkit.ClusteredLasso())

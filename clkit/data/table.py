@@ -196,7 +196,12 @@ class TableReader:
                 complaint = "the value is infinite. Correct it, or empty the cell and give --drop-missing."
                 raise BadCellError(int(infinite.argmax()), complaint)
         except BadCellError as bad:
-            raise DataError(f"{chunk.place(bad.row)}, column {quote(field.name)}: {bad.complaint}") from None
+            complaint = bad.complaint
+            if self._model is not None:  # a model has settled which columns are used, and how
+                complaint = re.sub(
+                    r", (leave the column out with --drop|or use --categorical).*", ".", complaint
+                )
+            raise DataError(f"{chunk.place(bad.row)}, column {quote(field.name)}: {complaint}") from None
         return np.isnan(out)
 
     def _optional_target(self, chunk: Chunk, field: Field, out: np.ndarray) -> bool:
@@ -221,7 +226,8 @@ class TableReader:
             raise DataError(
                 f"{chunk.place(row)}, column {quote(field.name)}: a missing "
                 f"value{f' ({quote(cell)})' if cell else ''}. "
-                "Drop such rows with --drop-missing, or leave the column out with --drop."
+                + "Drop such rows with --drop-missing"
+                + (", or leave the column out with --drop." if self._model is None else ".")
                 + (" If it is a level, name the column in --categorical." if is_level else "")
             )
         self._gaps.update({field.name: int(gap.sum()) for field, gap in gaps})

@@ -98,6 +98,14 @@ class ClusteredLassoCV(ClusteredModel):
         if not splits:
             raise ValueError("cv gave no splits; if it is a generator, it has been used up.")
         prepared = source.prepare()
+        if not self.standardize and prepared.design.n:
+            squares = prepared.design.column_squares
+            if squares.max() > 100**2 * squares.min(initial=np.inf, where=squares > 0):
+                warnings.warn(
+                    "The columns' scales differ more than 100-fold, so the grid may end before the small "
+                    "ones count, and their coefficients are hardly comparable. Consider standardize=True.",
+                    stacklevel=2,
+                )
         tuning = Tuning.plan(prepared, self.fusions, self.alphas, self.alpha1_min, len(splits))
         with Progress(console=Console(stderr=True), disable=not self.verbose) as bar:
             task = bar.add_task("Cross-validating", total=1)

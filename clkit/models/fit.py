@@ -65,7 +65,7 @@ class Fit:
     @property
     def fusion(self) -> float | None:
         """None when β = 0."""
-        return self.rho * self.prepared.design.n / self.beta if self.beta else None
+        return self.rho * max(self.prepared.design.n, 1) / self.beta if self.beta else None
 
 
 def _least_squares(design: Design, x: Vector) -> Vector:

@@ -55,10 +55,12 @@ def _centre(v: Matrix, weights: Vector) -> tuple[Matrix, Vector]:
     return centred, v[0] + offset
 
 
-def _scales(squares: Vector, weight: float, treatment: Treatment) -> Vector:
+def _scales(squares: Vector, varies: np.ndarray, weight: float, treatment: Treatment) -> Vector:
     """Standard deviations where they are wanted and not zero, and 1 elsewhere."""
     if not treatment.standardize:
         return np.ones(len(squares))
+    for column in np.flatnonzero(varies & (squares < 1e-290))[:1]:
+        raise ValueError(f"Feature {column + 1} is too small to square in floating point; rescale it.")
     return np.where(squares > 0, np.sqrt(squares / weight), 1.0)
 
 
@@ -67,13 +69,11 @@ def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Desig
     A, kept, mean, scale = X, np.arange(n), np.zeros(n), np.ones(n)
     if treatment.intercept or treatment.standardize:
         centred, means = _centre(X, w)
-        scale = (
-            _scales(np.einsum("i,ij,ij->j", w, centred, centred), w.sum(), treatment)
-            if treatment.standardize
-            else scale
-        )
+        varies = np.asarray(centred.any(axis=0))
+        if treatment.standardize:
+            scale = _scales(np.einsum("i,ij,ij->j", w, centred, centred), varies, w.sum(), treatment)
         if treatment.intercept:
-            mean, kept = means, np.flatnonzero(centred.any(axis=0))
+            mean, kept = means, np.flatnonzero(varies)
             A = centred if len(kept) == n else centred[:, kept]
         del centred
     if treatment.standardize:
@@ -101,10 +101,11 @@ def _sparse(
             S = sp.hstack([X[:, thin], sp.csc_array(centred)], format="csc")[
                 :, np.argsort(np.append(thin, full))
             ]
+        varies = abs(S).T @ w > 0
         if treatment.standardize:
-            scale = _scales(np.maximum(S.power(2).T @ w - weight * pending**2, 0), weight, treatment)
+            scale = _scales(np.maximum(S.power(2).T @ w - weight * pending**2, 0), varies, weight, treatment)
         if treatment.intercept:
-            mean, kept = means, np.flatnonzero(abs(S).T @ w > 0)
+            mean, kept = means, np.flatnonzero(varies)
             X, offset = S if len(kept) == n else S[:, kept], (np.sqrt(w), (pending / scale)[kept])
     if treatment.standardize or (w != 1).any():
         data = X.data * np.sqrt(w)[X.indices] / np.repeat(scale[kept], np.diff(X.indptr))
@@ -141,9 +142,10 @@ def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
         raise ValueError("The data are too large to square in floating point; rescale them.")
     n, G, mean = moments.n, moments.scatter, moments.mean
     squares = np.diagonal(G)[:n]
-    scale = _scales(squares, moments.weight, treatment)
+    varies = (squares > 0) | (moments.offset[:n] != 0)
+    scale = _scales(squares, varies, moments.weight, treatment)
     if treatment.intercept:
-        kept = np.flatnonzero(squares > 0)
+        kept = np.flatnonzero(varies)
     else:
         G, kept, mean = G + moments.weight * np.outer(mean, mean), np.arange(n), np.zeros(n + 1)
     s = scale[kept]

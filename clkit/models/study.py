@@ -62,6 +62,10 @@ class Penalties:
                 raise ValueError(f"--{one} and --{other} set the same penalty; give only one.")
             for name in given:
                 _checks.number(getattr(self, name), f"--{name}")
+        if 0 in (self.alpha1, self.beta) and not self.rho:
+            raise ValueError(
+                "With no penalty this is plain least squares. Make --alpha1, --beta or --rho positive."
+            )
 
     def resolve(self, prepared: Prepared) -> tuple[float, float]:
         """(β, ρ) for this problem."""

@@ -90,14 +90,29 @@ class Tuning:
         error, and the offer with the fewest clusters wins.
         """
         mean = self.mean
-        # Errors that differ by rounding alone are a tie, which the first of them wins.
-        least = np.argwhere(mean <= np.nanmin(mean) * (1 + 1e-10))[0]
-        best = int(least[0]), int(least[1])
+        best = _first_least(mean)
         if rule == "min":
             return best
-        close = mean <= mean[best] + self.standard_error[best]
-        offers = [(f, int(np.argmax(row))) for f, row in enumerate(close) if row.any()]
-        return min(offers, key=lambda place: (np.nanmean(self.clusters[place]), mean[place]))
+        bound = mean[best] + self.standard_error[best]
+        close = [place for place in self.offers(rule) if mean[place] <= bound]
+        return min(close, key=lambda place: np.nanmean(self.clusters[place]))
+
+    def offers(self, rule: str) -> list[tuple[int, int]]:
+        """Each fusion's best place under the rule. One that never comes close offers its least error."""
+        mean = self.mean
+        best = _first_least(mean)
+        close = (mean <= mean[best] + self.standard_error[best]) & (rule == "1se")
+        return [
+            (f, int(np.argmax(close[f])) if close[f].any() else _first_least(mean[[f]])[1])
+            for f in range(len(mean))
+            if not np.isnan(mean[f]).all()
+        ]
+
+
+def _first_least(errors: Matrix) -> tuple[int, int]:
+    """Errors that differ by rounding alone are a tie, which the first of them wins."""
+    row, column = np.argwhere(errors <= np.nanmin(errors) * (1 + 1e-10))[0]
+    return int(row), int(column)
 
 
 @dataclass(frozen=True)

@@ -103,26 +103,19 @@ def path_table(path: Path) -> Table:
 
 
 def tuning_table(tuning: Tuning, rule: str) -> Table:
-    """The best point of each fusion, and the chosen one."""
+    """What each fusion offers under the rule, and the least error."""
     mean, error, chosen = tuning.mean, tuning.standard_error, tuning.choose(rule)
     table = plain_table("fusion", "alpha1", "held-out MSE", "± SE", "clusters")
     table.add_column("")
-    places = {(f, int(np.nanargmin(row))) for f, row in enumerate(mean)} | {chosen, tuning.choose("min")}
-    for place in sorted(places):
-        remark = (
-            f"chosen (rule {rule})"
-            if place == chosen
-            else "least error"
-            if place == tuning.choose("min")
-            else ""
-        )
+    remarks = {tuning.choose("min"): "least error", chosen: f"chosen (rule {rule})"}
+    for place in sorted({*tuning.offers(rule), *remarks}):
         table.add_row(
             f"{tuning.fusions[place[0]]:g}",
             f"{tuning.alpha1s[place]:.4g}",
             f"{mean[place]:.5g}",
             f"{error[place]:.2g}",
             f"{np.nanmean(tuning.clusters[place]):.1f}",
-            remark,
+            remarks.get(place, ""),
             style="bold" if place == chosen else None,
         )
     return table

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit.design import as_design
+from clkit.design.intake import LARGEST
 from clkit.regularizer import Regularizer
 from clkit.solvers.driver import Callback, Driver, Settings
 from clkit.solvers.methods import METHODS
@@ -92,4 +93,6 @@ def solve(
     design = as_design(A, b)
     problem = Problem(design, checked_regularizer(beta, rho, design.n), tol)
     x = np.zeros(design.n) if x0 is None else _checks.vector(x0, "x0", design.n, "columns in A")
+    if x0 is not None and np.abs(x).max() > LARGEST:
+        raise ValueError("x0 is too large to square in floating point.")
     return driver.run(problem, problem.step_at(x))

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -111,6 +112,14 @@ def test_predictions_repeat_the_fit_whatever_the_column_order(run, frame, option
     x[: len(values)] = values
     loss = found["objective"] - clkit.penalty(x, found["beta"], found["rho"])
     assert 0.5 * np.sum((predictions - frame.sales) ** 2) == pytest.approx(loss)
+
+
+@pytest.mark.parametrize("cell", ["", "big"])
+def test_predict_suggests_no_flag_that_it_lacks(run, cell):
+    Path("new.csv").write_text(f"size,colour\n2,red\n{cell},blue\n")
+    message = run("predict", VERSION_1, "new.csv", status=2).stderr
+    assert "line 3, column 'size'" in message
+    assert set(re.findall(r"--[a-z-]+", message)) <= {"--drop-missing"}
 
 
 VERSION_1 = Path(__file__).with_name("model-version-1.json")

@@ -153,3 +153,18 @@ def test_inputs_are_left_as_they_were(table, rng):
         array.flags.writeable = False
     for intercept in (True, False):
         assert fitted(*arrays, standardize=True, fit_intercept=intercept).dual_gap_ <= 1e-6
+
+
+@pytest.mark.parametrize("store", [np.asarray, sp.csc_array])
+def test_a_column_too_small_to_standardise_is_refused(table, store):
+    X, y = table
+    X[:, 1] *= 1e-170
+    with pytest.raises(ValueError, match="Feature 2 is too small"):
+        fitted(store(X), y, standardize=True)
+
+
+def test_cross_validation_warns_of_uneven_scales(table):
+    X, y = table
+    X[:, 1] *= 1e3
+    with pytest.warns(UserWarning, match="standardize=True"):
+        ClusteredLassoCV(alphas=3).fit(X, y)

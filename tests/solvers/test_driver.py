@@ -115,6 +115,7 @@ GOOD = {"A": np.eye(2), "b": [1.0, 0.0], "beta": 0.1, "rho": 0.1}
         ({"rho": np.inf}, "rho"),
         ({"beta": 0, "rho": 0}, "least squares"),
         ({"x0": [1]}, "x0 has 1 entries"),
+        ({"x0": [1e200, 0]}, "x0 is too large"),
         ({"tol": -1}, "tol"),
         ({"method": "newton"}, "method must be one of"),
         ({"stop": "soon"}, "stop must be one of"),
