@@ -68,7 +68,7 @@ class SolvePage(ProblemPage):
 
     run: SolveRun | None = None
     _good: SolveRun | None = None
-    _on_show: SolveRun | None = None
+    _last_drawn: SolveRun | None = None
     snapshot: Snapshot | None = None
     cursor: int | None = None  # the number of the record on show; None follows the newest
     replaying, _next_at = False, 0.0
@@ -141,8 +141,8 @@ class SolvePage(ProblemPage):
         self._draw_position(frames, at)
         # Beside a busy solver a whole frame takes long enough to delay a key, so its panels take turns.
         # A run's first frame comes whole, or a panel would still show the run before.
-        busy = self._on_show is self.run and frames and self.working and not (self.job and self.job.paused)
-        self._on_show = self.run if frames else None
+        busy = self._last_drawn is self.run and frames and self.working and not (self.job and self.job.paused)
+        self._last_drawn = self.run if frames else None
         for turn, part in enumerate((self._draw_residuals, self._draw_coefficients, self._draw_clusters), 1):
             if busy:
                 self.set_timer(turn * TURN, partial(self._draw_late, part))
