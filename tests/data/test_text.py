@@ -25,7 +25,7 @@ def numbered(first):
 SAME = {
     "plain": PLAIN,
     **{name: PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
-    "gzip": gzip.compress(PLAIN.encode()),
+    "gzip": gzip.compress(PLAIN.encode(), mtime=0),
     "bzip2": bz2.compress(PLAIN.encode()),
     "decomposed accents": PLAIN.replace("ö", "o\u0308", 1),
     "crlf": PLAIN.replace("\n", "\r\n"),
@@ -76,7 +76,7 @@ def test_the_way_a_table_is_saved_does_not_change_it(read, form):
         (HEAD, "no data rows"),
         (bytes(range(256)), "binary"),
         ('{"a": [1, 2]}', "JSON"),
-        (gzip.compress(PLAIN.encode())[:-12], "truncated"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-12], "truncated"),
         (PLAIN.encode("utf-16")[:-1], "truncated"),
         (PLAIN.encode() + "1,Köln,2\n".encode("cp1252"), "line 6 .*--encoding"),
         (PLAIN.replace("2.25", "about 2"), "line 3, column 'size': 'about 2' is not a number.*--categorical"),
