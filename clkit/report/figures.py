@@ -20,7 +20,6 @@ from clkit.report.files import replacing
 from clkit.report.text import printable
 from clkit.solvers.result import Progress
 
-SUFFIXES = (".png", ".svg", ".pdf")
 MOST_NAMES = 40
 _COLOURS = np.delete(colormaps["tab10"](range(10)), 7, axis=0)  # grey is kept for zero
 

@@ -8,7 +8,7 @@ from clkit._typing import Vector
 from clkit.design.base import ColumnDesign
 from clkit.groups import Groups
 from clkit.solvers.problem import Problem, Step
-from clkit.solvers.working_set import least_room
+from clkit.solvers.working_set import force_at_zero, least_room
 
 SHARE = 14  # the pool holds one column in this many
 LEAST_ENTRIES, LEAST_COLUMNS = 4_000_000, 20_000  # a smaller pass costs no more than a round's overhead
@@ -40,7 +40,7 @@ class Pool:
         assert isinstance(A, ColumnDesign) and at.gradient is not None
         if size >= p.n:
             return cls(p.n, Groups.singletons(np.arange(p.n)), A)
-        strength = np.abs(p.rho * np.sign(at.x[support]).sum() - at.gradient)
+        strength = np.abs(force_at_zero(at.x[support], at.gradient, p))
         strength[support] = np.inf
         # Copies of a column tie, and must be all in or all out.
         weakest = np.partition(strength, -size)[-size]

@@ -21,6 +21,11 @@ def least_room(p: Regularizer) -> int:
     return p.n if p.n <= 500 else max(int(2 * math.sqrt(p.n)), 100)
 
 
+def force_at_zero(nonzeros: Vector, gradient: Vector, p: Regularizer) -> Vector:
+    """A zero coefficient is drawn up by each positive one, and down by each negative one."""
+    return p.rho * np.sign(nonzeros).sum() - gradient
+
+
 def _descending(members: Indices, key: Vector) -> Indices:
     return members[_kernels.descending_order(key[members])]
 
@@ -30,12 +35,11 @@ def _distinct(force: Vector) -> np.ndarray:
     return np.abs(np.diff(force)) > 1e-13 * np.abs(force[1:])
 
 
-def _thin(breaks: np.ndarray, keep: int, both_ends: bool) -> None:
-    """Keep the first `keep` breaks (and the last), and ever fewer of those further in."""
+def _thin(breaks: np.ndarray, keep: int) -> None:
+    """Keep the first and the last `keep` breaks, and ever fewer of those further in."""
     places = np.flatnonzero(breaks)
     depth = np.arange(len(places))
-    if both_ends:
-        depth = np.minimum(depth, depth[::-1])
+    depth = np.minimum(depth, depth[::-1])
     ladder = np.unique((keep * 1.5 ** np.arange(50)).astype(np.intp))
     breaks[places[(depth >= keep) & ~np.isin(depth, ladder)]] = False
 
@@ -53,7 +57,7 @@ def _support_groups(x: Vector, force: Vector, support: Indices, p: Regularizer, 
             inside = force[members[start:end]]
             s = np.arange(1, end - start)
             gain = np.cumsum(inside - inside.mean())[:-1] - p.rho * s * (end - start - s)
-            _thin(breaks[start : end - 1], keep, both_ends=True)
+            _thin(breaks[start : end - 1], keep)
             breaks[start + np.argmax(gain)] = True
     return Groups.cut(members, breaks)
 
@@ -85,7 +89,7 @@ def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, taken: Groups) -> 
         members = np.setdiff1d(free[side * moved > 0], taken.members, assume_unique=True)
         members = _descending(members, side * force)
         breaks = _distinct(force[members])
-        _thin(breaks, 8, both_ends=True)
+        _thin(breaks, 8)
         groups += Groups.cut(members, breaks)
     return groups
 
@@ -93,8 +97,7 @@ def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, taken: Groups) -> 
 def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int) -> Groups:
     """The support of x, and about `room` more groups."""
     support = np.flatnonzero(x != 0)
-    # A zero coefficient is drawn up by each positive one, and down by each negative one.
-    force = p.rho * np.sign(x[support]).sum() - gradient
+    force = force_at_zero(x[support], gradient, p)
     zeros = p.n - len(support)
     leavers = _leavers(force, support, p, room)
     groups = _support_groups(x, force, support, p, room) + leavers
