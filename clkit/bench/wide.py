@@ -8,7 +8,7 @@ from clkit import reference
 from clkit.bench.race import Instance, Mark, Run, Track, at_most
 from clkit.data import DataError, expand, load_example, read_dataset
 from clkit.data.errors import reading
-from clkit.data.formats import detect_format
+from clkit.data.raw.formats import detect_format
 from clkit.solvers.result import Progress
 
 FIRST_ORDER = ("d-admm", "d-iadmm", "d-ladmm", "apg")

@@ -1,13 +1,13 @@
 """Files, examples and polynomial features: the one path from a user's data to a matrix."""
 
-from .dataset import Block, Dataset, ReadOptions, scale_notice
-from .errors import DataError
-from .examples import EXAMPLES, load_example, paper_rows
-from .expansion import expand, monomial_names
-from .memory import require_memory
-from .read import list_columns, read_dataset, read_features
-from .schema import Column, Schema
-from .stream import BlockStream, can_stream, should_stream
+from clkit.data.dataset import Block, Dataset, ReadOptions, scale_notice
+from clkit.data.errors import DataError
+from clkit.data.features.schema import Column, Schema
+from clkit.data.generated.examples import EXAMPLES, load_example, paper_rows
+from clkit.data.generated.expansion import expand, monomial_names
+from clkit.data.memory import require_memory
+from clkit.data.read import list_columns, read_dataset, read_features
+from clkit.data.stream import BlockStream, can_stream, should_stream
 
 __all__ = [
     "EXAMPLES",

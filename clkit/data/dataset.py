@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import quote
-from .schema import Schema
+from clkit.data.errors import quote
+from clkit.data.features.schema import Schema
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from .errors import DataError
+from clkit.data.errors import DataError
 
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _CGROUPS = Path("/sys/fs/cgroup")

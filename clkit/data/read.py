@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .dataset import Dataset, ReadOptions
-from .errors import quote, reading
-from .formats import MATRIX_FORMATS, detect_format
-from .memory import require_memory
-from .schema import Schema
-from .source import open_source
+from clkit.data.cells.source import open_source
+from clkit.data.dataset import Dataset, ReadOptions
+from clkit.data.errors import quote, reading
+from clkit.data.features.schema import Schema
+from clkit.data.memory import require_memory
+from clkit.data.raw.formats import MATRIX_FORMATS, detect_format
 
 
 def read_dataset(path: str | PathLike[str], options: ReadOptions | None = None) -> Dataset:
@@ -29,7 +29,7 @@ def list_columns(path: str | PathLike[str], options: ReadOptions | None = None) 
     with reading(file):
         if (kind := detect_format(file)) in MATRIX_FORMATS:
             return []
-        from .columns import display_names
+        from clkit.data.columns.plan import display_names
 
         return display_names(open_source(file, kind, options or ReadOptions(), names_only=True).names)
 
@@ -37,14 +37,14 @@ def list_columns(path: str | PathLike[str], options: ReadOptions | None = None) 
 def _read(path: Path, options: ReadOptions, model: Schema | None) -> Dataset:
     with reading(path):
         if (kind := detect_format(path)) in MATRIX_FORMATS:
-            from .matrices import read_matrix
+            from clkit.data.features.matrices import read_matrix
 
             return read_matrix(path, kind, options, model)
         return _read_table(path, kind, options, model)
 
 
 def _read_table(path: Path, kind: str, options: ReadOptions, model: Schema | None) -> Dataset:
-    from .table import TableReader
+    from clkit.data.features.table import TableReader
 
     reader = TableReader(open_source(path, kind, options), options, model)
     parts, held = [], 0

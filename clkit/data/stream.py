@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .dataset import Block, ReadOptions
-from .errors import DataError, reading
-from .formats import detect_format, open_bytes
-from .memory import available_memory
-from .schema import Schema
-from .source import BLOCK_BYTES, open_source
+from clkit.data.cells.source import BLOCK_BYTES, open_source
+from clkit.data.dataset import Block, ReadOptions
+from clkit.data.errors import DataError, reading
+from clkit.data.features.schema import Schema
+from clkit.data.memory import available_memory
+from clkit.data.raw.formats import detect_format, open_bytes
 
 if TYPE_CHECKING:
-    from .table import TableReader
+    from clkit.data.features.table import TableReader
 
 _STREAM_ABOVE = 2**29
 _STREAMED_FORMATS = ("text", "parquet")
@@ -45,7 +45,7 @@ def should_stream(path: str | PathLike[str]) -> bool:
 
 def _estimate_shape(path: Path) -> tuple[float, float]:
     if detect_format(path) == "parquet":
-        from .parquet import ParquetSource
+        from clkit.data.readers.parquet import ParquetSource
 
         source = ParquetSource(path)
         return source.n_rows, len(source.names)
@@ -78,8 +78,8 @@ class BlockStream:
 
     def shares(self, count: int) -> list["BlockStream"]:
         """A Parquet table as streams of whole files, to be read once each, anywhere, and then joined."""
-        from .parquet import ParquetSource
-        from .table import TableReader
+        from clkit.data.features.table import TableReader
+        from clkit.data.readers.parquet import ParquetSource
 
         if self._format != "parquet":
             return []
@@ -100,7 +100,7 @@ class BlockStream:
             self.schema, self.notes, self.n_rows = reader.schema, reader.notes, reader.n_kept
 
     def __iter__(self) -> Iterator[Block]:
-        from .table import TableReader
+        from clkit.data.features.table import TableReader
 
         with reading(self.path):
             reader = self._reader or TableReader(

@@ -71,7 +71,7 @@ def test_a_near_perfect_fit_is_not_certified_from_the_gram_matrix(run, frame):
 
 
 def test_memory_does_not_grow_with_the_rows(run, rng, monkeypatch):
-    monkeypatch.setattr("clkit.data.parquet.BLOCK_BYTES", 2**17)
+    monkeypatch.setattr("clkit.data.readers.parquet.BLOCK_BYTES", 2**17)
     monkeypatch.setattr("clkit.data.stream.BLOCK_BYTES", 2**17)
     values = rng.normal(size=(200_000, 10))
     pd.DataFrame(values, columns=list("abcdefghiy")).to_parquet("tall.parquet")

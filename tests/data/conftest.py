@@ -23,5 +23,5 @@ def read(write):
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr("clkit.data.delimited.CHUNK_CHARACTERS", 100)
-    monkeypatch.setattr("clkit.data.parquet.BLOCK_BYTES", 240)
+    monkeypatch.setattr("clkit.data.readers.delimited.CHUNK_CHARACTERS", 100)
+    monkeypatch.setattr("clkit.data.readers.parquet.BLOCK_BYTES", 240)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .cells import any_number, clean, is_date, is_missing, is_value
-from .errors import DataError, quote
-from .headers import numbers_are_names
+from clkit.data.cells.headers import numbers_are_names
+from clkit.data.cells.meaning import any_number, clean, is_date, is_missing, is_value
+from clkit.data.errors import DataError, quote
 
 Row = tuple[int, list[str]]  # A line number, and the cells that start on that line.
 

@@ -8,9 +8,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .cells import BOOLEANS, MISSING, any_number, clean, is_missing, level, parse_number, unit_of
-from .errors import DataError, quote
-from .source import Chunk
+from clkit.data.cells.meaning import (
+    BOOLEANS,
+    MISSING,
+    any_number,
+    clean,
+    is_missing,
+    level,
+    parse_number,
+    unit_of,
+)
+from clkit.data.cells.source import Chunk
+from clkit.data.errors import DataError, quote
 
 # A mark is decimal for certain unless it has one to three digits before it and exactly three after.
 _CERTAIN = (

@@ -7,15 +7,15 @@ from copy import deepcopy
 
 import numpy as np
 
-from .cells import fold
-from .columns import Field, Plan, display_names, plan_fit, plan_predict
-from .dataset import ReadOptions
-from .errors import DataError, counted, listing, quote
-from .kinds import kind_of, kind_of_text
-from .part import Part
-from .schema import Column, Schema
-from .source import Chunk, Source
-from .values import BadCellError, find_decimal, is_text, read_levels, read_numbers
+from clkit.data.cells.meaning import fold
+from clkit.data.cells.source import Chunk, Source
+from clkit.data.columns.kinds import kind_of, kind_of_text
+from clkit.data.columns.plan import Field, Plan, display_names, plan_fit, plan_predict
+from clkit.data.columns.values import BadCellError, find_decimal, is_text, read_levels, read_numbers
+from clkit.data.dataset import ReadOptions
+from clkit.data.errors import DataError, counted, listing, quote
+from clkit.data.features.part import Part
+from clkit.data.features.schema import Column, Schema
 
 
 class TableReader:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .arrays import load_arrays
-from .dataset import Dataset, ReadOptions
-from .errors import DataError, counted, listing, quote
-from .libsvm import LibsvmFile
-from .schema import Column, Schema
+from clkit.data.dataset import Dataset, ReadOptions
+from clkit.data.errors import DataError, counted, listing, quote
+from clkit.data.features.schema import Column, Schema
+from clkit.data.readers.arrays import load_arrays
+from clkit.data.readers.libsvm import LibsvmFile
 
 
 def read_matrix(path: Path, kind: str, options: ReadOptions, model: Schema | None) -> Dataset:

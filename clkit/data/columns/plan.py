@@ -8,12 +8,12 @@ from difflib import get_close_matches
 
 import pyarrow as pa
 
-from .cells import MISSING_LEVEL, fold
-from .dataset import ReadOptions
-from .errors import DataError, listing, quote
-from .kinds import doubt_about_numbers, is_row_number, kind_of
-from .schema import KINDS, Schema
-from .source import Chunk
+from clkit.data.cells.meaning import MISSING_LEVEL, fold
+from clkit.data.cells.source import Chunk
+from clkit.data.columns.kinds import doubt_about_numbers, is_row_number, kind_of
+from clkit.data.dataset import ReadOptions
+from clkit.data.errors import DataError, listing, quote
+from clkit.data.features.schema import KINDS, Schema
 
 _ROW_NAMES = re.compile(r"unnamed: ?0(\.\d+)?|row[._ ]?names?|\.\.\.1", re.IGNORECASE)
 _REASONS = {

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .decoding import detect_encoding, open_text, to_utf8
-from .errors import DataError, quote
-from .memory import require_memory
+from clkit.data.errors import DataError, quote
+from clkit.data.memory import require_memory
+from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
 
 _SOLVER_BYTES_PER_FEATURE = 100
 

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from .cells import any_number, is_date, is_missing, is_value, unit_of
-from .errors import DataError, quote
+from clkit.data.cells.meaning import any_number, is_date, is_missing, is_value, unit_of
+from clkit.data.errors import DataError, quote
 
 
 def numbers_are_names(row: list[str], below: list[list[str]], columns: list[int], place: str) -> bool:

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .dataset import ReadOptions
-from .errors import DataError, quote
+from clkit.data.dataset import ReadOptions
+from clkit.data.errors import DataError, quote
 
 BLOCK_BYTES = 2**25
 
@@ -40,15 +40,15 @@ def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = 
     if options.decimal not in (None, ".", ","):
         raise DataError(f"--decimal must be '.' or ',', not {quote(str(options.decimal))}.")
     if kind == "xlsx":
-        from .excel import ExcelSource
+        from clkit.data.readers.excel import ExcelSource
 
         return ExcelSource(path, options, names_only)
     if options.sheet is not None:
         raise DataError("--sheet applies to xlsx workbooks only, and this is not one.")
     if kind == "parquet":
-        from .parquet import ParquetSource
+        from clkit.data.readers.parquet import ParquetSource
 
         return ParquetSource(path)
-    from .delimited import DelimitedSource
+    from clkit.data.readers.delimited import DelimitedSource
 
     return DelimitedSource(path, options)

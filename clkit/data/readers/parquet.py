@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .cells import clean
-from .errors import DataError, listing, quote
-from .formats import parquet_files
-from .source import BLOCK_BYTES, Chunk
+from clkit.data.cells.meaning import clean
+from clkit.data.cells.source import BLOCK_BYTES, Chunk
+from clkit.data.errors import DataError, listing, quote
+from clkit.data.raw.formats import parquet_files
 
 
 class ParquetSource:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .errors import DataError
+from clkit.data.errors import DataError
 
 KINDS = ("number", "boolean", "category")
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .cells import BOOLEANS, any_number, clean, fold, is_date, is_missing, unit_of
-from .errors import quote
-from .values import distinct, is_text, plain_numbers
+from clkit.data.cells.meaning import BOOLEANS, any_number, clean, fold, is_date, is_missing, unit_of
+from clkit.data.columns.values import distinct, is_text, plain_numbers
+from clkit.data.errors import quote
 
 _DATE_NAME = re.compile(r"(^|[ _.-])(date|day|datum|fecha)($|[ _.-])", re.IGNORECASE)
 _CODE_NAME = re.compile(r"(^|[ _.-])(zip|(zip|post)?code|plz)($|[ _.-])", re.IGNORECASE)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .errors import DataError, listing
-from .memory import require_memory
+from clkit.data.errors import DataError, listing
+from clkit.data.memory import require_memory
 
 
 def load_arrays(path: Path, kind: str, needs_target: bool) -> tuple[Any, np.ndarray | None, str]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .dataset import Dataset
-from .errors import DataError, quote
-from .memory import require_memory
-from .schema import Column, Schema
+from clkit.data.dataset import Dataset
+from clkit.data.errors import DataError, quote
+from clkit.data.features.schema import Column, Schema
+from clkit.data.memory import require_memory
 
 EXAMPLES = {
     "scenario1": "8·k features, three non-zero groups, correlation 0.9^|i-j|",

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .cells import any_number, clean, is_missing
-from .errors import DataError, counted, quote
-from .layout import Row, extent
-from .source import Chunk
+from clkit.data.cells.layout import Row, extent
+from clkit.data.cells.meaning import any_number, clean, is_missing
+from clkit.data.cells.source import Chunk
+from clkit.data.errors import DataError, counted, quote
 
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|total general|totaa?le?|sum|summe|gesamt|mean|average|итого|合计|合計)"

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from .errors import DataError, quote
-from .formats import open_bytes
+from clkit.data.errors import DataError, quote
+from clkit.data.raw.formats import open_bytes
 
 _SAMPLE_BYTES = 2**24
 _MARKS = {

@@ -10,12 +10,12 @@ from typing import Any
 
 import openpyxl
 
-from .cells import fold
-from .dataset import ReadOptions
-from .errors import DataError, listing, quote
-from .layout import SAMPLE_ROWS, Row, extent, find_layout
-from .rows import to_columns, without_totals
-from .source import Chunk
+from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
+from clkit.data.cells.meaning import fold
+from clkit.data.cells.rows import to_columns, without_totals
+from clkit.data.cells.source import Chunk
+from clkit.data.dataset import ReadOptions
+from clkit.data.errors import DataError, listing, quote
 
 
 class ExcelSource:

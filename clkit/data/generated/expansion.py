@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import DataError
-from .memory import require_memory
-from .schema import LazyNames
+from clkit.data.errors import DataError
+from clkit.data.features.schema import LazyNames
+from clkit.data.memory import require_memory
 
 
 def expand(X: Any, degree: int, *, constant: bool) -> np.ndarray:

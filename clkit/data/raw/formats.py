@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .errors import DataError
+from clkit.data.errors import DataError
 
 MATRIX_FORMATS = ("libsvm", "npz", "mat")
 

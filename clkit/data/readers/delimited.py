@@ -14,13 +14,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from .cells import any_number, clean
-from .dataset import ReadOptions
-from .decoding import detect_encoding, open_text, to_utf8
-from .errors import DataError, quote
-from .layout import SAMPLE_ROWS, Row, extent, find_layout
-from .rows import is_footnote, to_columns, without_blank_rows, without_totals
-from .source import Chunk
+from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
+from clkit.data.cells.meaning import any_number, clean
+from clkit.data.cells.rows import is_footnote, to_columns, without_blank_rows, without_totals
+from clkit.data.cells.source import Chunk
+from clkit.data.dataset import ReadOptions
+from clkit.data.errors import DataError, quote
+from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
 
 CHUNK_CHARACTERS = 2**24
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}

@@ -1,0 +1,1 @@
+"""Cells: what one means, and which rows of a sheet or a text file are the table."""

@@ -1,0 +1,1 @@
+"""Typed columns: what each column holds, and its cells as numbers or levels."""

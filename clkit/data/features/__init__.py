@@ -1,0 +1,1 @@
+"""Features: typed columns as the matrix that a model sees."""

@@ -1,0 +1,1 @@
+"""Bytes: which format a file has, and how its text is encoded."""
