@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from clkit.design import Design, GramDesign
-from clkit.solvers.apg import apg
-from clkit.solvers.auto import auto
-from clkit.solvers.dual_admm import d_admm, d_iadmm, d_ladmm
-from clkit.solvers.primal_admm import p_admm
-from clkit.solvers.primal_ssnal import p_ssnal
+from clkit.solvers.paper.apg import apg
+from clkit.solvers.paper.dual_admm import d_admm, d_iadmm, d_ladmm
+from clkit.solvers.paper.primal_admm import p_admm
+from clkit.solvers.paper.primal_ssnal import p_ssnal
+from clkit.solvers.paper.ssnal import ssnal
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.ssnal import ssnal
+from clkit.solvers.working_set.auto import auto
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from clkit.design.base import ColumnDesign
 from clkit.regularizer import Regularizer
 from clkit.solvers.driver import Driver, Settings
 from clkit.solvers.methods import METHODS
-from clkit.solvers.pool import Pool
 from clkit.solvers.problem import Problem, Step
 from clkit.solvers.result import Result
+from clkit.solvers.working_set.pool import Pool
 
 AHEAD = 10  # the points that share one pass
 

@@ -8,7 +8,7 @@ from clkit._typing import Vector
 from clkit.design.base import ColumnDesign
 from clkit.groups import Groups
 from clkit.solvers.problem import Problem, Step
-from clkit.solvers.working_set import force_at_zero, least_room
+from clkit.solvers.working_set.candidates import force_at_zero, least_room
 
 SHARE = 14  # the pool holds one column in this many
 LEAST_ENTRIES, LEAST_COLUMNS = 4_000_000, 20_000  # a smaller pass costs no more than a round's overhead

@@ -17,9 +17,9 @@ from clkit._typing import Vector
 from clkit.design import GramDesign
 from clkit.groups import Groups
 from clkit.solvers.certificate import step_gap
-from clkit.solvers.primal_admm import p_admm
+from clkit.solvers.paper.primal_admm import p_admm
+from clkit.solvers.paper.ssnal import ssnal
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.ssnal import ssnal
 
 SLICE = 3e8  # the polish's operations between two reports: about a tenth of a second
 SETTLED = 1e-6

@@ -11,11 +11,11 @@ from dataclasses import replace
 from clkit.design import GramDesign
 from clkit.design.base import ColumnDesign
 from clkit.solvers.certificate import step_gap
-from clkit.solvers.dual_admm import d_admm
-from clkit.solvers.pool import Pool
+from clkit.solvers.paper.dual_admm import d_admm
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.round import Round, settle
-from clkit.solvers.working_set import choose_groups, least_room
+from clkit.solvers.working_set.candidates import choose_groups, least_room
+from clkit.solvers.working_set.pool import Pool
+from clkit.solvers.working_set.round import Round, settle
 
 GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
 SPARSE_LIMIT = 1500  # or this, if the columns are so sparse that CG is far cheaper

@@ -14,7 +14,7 @@ import numpy as np
 from clkit._typing import Vector
 from clkit.solvers.certificate import EPS
 from clkit.solvers.linalg import typical_square
-from clkit.solvers.newton_system import solve_newton
+from clkit.solvers.paper.newton_system import solve_newton
 from clkit.solvers.problem import Problem, Step, Steps
 
 MU = 1e-4  # Armijo's slope fraction μ

@@ -12,8 +12,8 @@ import numpy as np
 
 from clkit._typing import Vector
 from clkit.design.base import ColumnDesign
-from clkit.solvers.balance import KAPPA, Balance, ratio
 from clkit.solvers.linalg import ShiftedSystems, conjugate_gradient, lipschitz_constant, typical_square
+from clkit.solvers.paper.balance import KAPPA, Balance, ratio
 from clkit.solvers.problem import Problem, Step, Steps
 
 # (σ, x − σu, ξ, Aᵀξ) ↦ the next ξ

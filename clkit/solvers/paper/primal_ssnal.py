@@ -15,8 +15,8 @@ from clkit import _kernels
 from clkit._typing import Vector
 from clkit.solvers.certificate import EPS
 from clkit.solvers.linalg import cg_if_cheaper, factor, typical_square
+from clkit.solvers.paper.ssnal import DELTA, ETA_BAR, MAX_NEWTON, MU, next_sigma
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.ssnal import DELTA, ETA_BAR, MAX_NEWTON, MU, next_sigma
 
 SIGMA_0, SIGMA_MAX = 1.0, 1e7
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from clkit.solvers.balance import KAPPA, Balance, ratio
 from clkit.solvers.linalg import ShiftedSystems, typical_square
+from clkit.solvers.paper.balance import KAPPA, Balance, ratio
 from clkit.solvers.problem import Problem, Step, Steps
 
 
