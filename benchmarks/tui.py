@@ -19,7 +19,7 @@ from pathlib import Path
 from textual import events
 
 from clkit.cli.options import Data, Penalty, Solver
-from clkit.models.fit import fit
+from clkit.models.fitting.fit import fit
 from clkit.tui.app import ClkitApp
 from clkit.tui.request import Request
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clkit import plot, reference
-    from clkit.models.cv import ClusteredLassoCV
-    from clkit.models.estimator import ClusteredLasso
+    from clkit.models.estimators.lasso import ClusteredLasso
+    from clkit.models.estimators.lasso_cv import ClusteredLassoCV
     from clkit.models.paths import Path, path
     from clkit.regularizer import jacobian, penalty, prox
     from clkit.solvers.api import solve
@@ -32,8 +32,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ClusteredLasso": "models.estimator",
-    "ClusteredLassoCV": "models.cv",
+    "ClusteredLasso": "models.estimators.lasso",
+    "ClusteredLassoCV": "models.estimators.lasso_cv",
     "Path": "models.paths",
     "Progress": "solvers.result",
     "Result": "solvers.result",

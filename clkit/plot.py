@@ -13,8 +13,8 @@ from clkit.report import figures
 from clkit.solvers.result import Result
 
 if TYPE_CHECKING:
-    from clkit.models.base import ClusteredModel
-    from clkit.models.cv import ClusteredLassoCV
+    from clkit.models.estimators.base import ClusteredModel
+    from clkit.models.estimators.lasso_cv import ClusteredLassoCV
 
 __all__ = ["coefficients", "cv", "history", "path"]
 

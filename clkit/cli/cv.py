@@ -7,7 +7,7 @@ from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json
 from clkit.cli.options import Data, Everything, Grid, Output, RefittingSolver, Workers, option
 from clkit.cli.solve import save_fit, solve_live
-from clkit.models.tuning import FUSIONS, RULES, Tuning
+from clkit.models.tuning.search import FUSIONS, RULES, Tuning
 from clkit.report.summary import describe_fit, describe_tuning
 from clkit.report.tables import certificate, cluster_table, heading, tuning_table
 

@@ -10,8 +10,8 @@ import typer
 from clkit import _checks
 from clkit.cli.console import notice, progress_bar
 from clkit.data import EXAMPLES, ReadOptions
-from clkit.models.recipe import Recipe
-from clkit.models.scheduler import connect
+from clkit.models.fitting.recipe import Recipe
+from clkit.models.large.scheduler import connect
 from clkit.models.study import ALPHA1, FUSION, Origin, Penalties, Study, open_study
 from clkit.report.files import check_destination
 from clkit.solvers.driver import Callback, Settings

@@ -6,7 +6,7 @@ from pathlib import Path
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
 from clkit.cli.options import Data, Everything, Output, Penalty, Solver, Workers
-from clkit.models.fit import Fit, fit
+from clkit.models.fitting.fit import Fit, fit
 from clkit.models.study import Study
 from clkit.report.model_file import save_model
 from clkit.report.summary import describe_fit, write_coefficients

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit._typing import Indices, Matrix, Vector
-from clkit.models.fit import Fit, fit_path
-from clkit.models.prepare import Prepared, Treatment
-from clkit.models.sources import Rows
+from clkit.models.fitting.fit import Fit, fit_path
+from clkit.models.fitting.prepare import Prepared, Treatment
+from clkit.models.fitting.rows import Rows
 from clkit.solvers.api import checked_settings
 from clkit.solvers.path import largest_beta
 

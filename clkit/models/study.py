@@ -24,11 +24,11 @@ from clkit.data import (
     should_stream,
 )
 from clkit.data.errors import quote
-from clkit.models.prepare import Prepared
-from clkit.models.recipe import Recipe
-from clkit.models.scheduler import read_on_workers
-from clkit.models.sources import Parts, Rows, Source, Split, fold_of
-from clkit.models.streaming import Tally
+from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.recipe import Recipe
+from clkit.models.fitting.rows import Parts, Rows, Source, Split, fold_of
+from clkit.models.large.scheduler import read_on_workers
+from clkit.models.large.streaming import Tally
 
 ALPHA1, FUSION = 0.01, 1.0
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from clkit._typing import Indices, Matrix, Vector
-from clkit.models.fit import Fit
+from clkit.models.fitting.fit import Fit
 from clkit.models.paths import Path
 from clkit.models.study import Study
 from clkit.report.files import replacing

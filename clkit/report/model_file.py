@@ -11,8 +11,8 @@ import scipy.sparse as sp
 
 from clkit._typing import Indices, Vector
 from clkit.data import DataError, Schema
-from clkit.models.fit import Fit
-from clkit.models.recipe import Recipe
+from clkit.models.fitting.fit import Fit
+from clkit.models.fitting.recipe import Recipe
 from clkit.models.study import Study
 from clkit.report.files import write_json
 from clkit.report.summary import describe_penalties

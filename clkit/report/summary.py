@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from clkit.models.fit import Fit
+from clkit.models.fitting.fit import Fit
 from clkit.models.paths import Path
 from clkit.models.study import Study
-from clkit.models.tuning import Tuning
+from clkit.models.tuning.search import Tuning
 from clkit.report.files import write_csv, write_json
 
 

@@ -6,10 +6,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from clkit.models.fit import Fit
+from clkit.models.fitting.fit import Fit
 from clkit.models.paths import Path
 from clkit.models.study import Study
-from clkit.models.tuning import Tuning
+from clkit.models.tuning.search import Tuning
 from clkit.report.summary import path_points
 from clkit.report.text import counted, member_list, printable
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from clkit.cli.options import Grid
-from clkit.models.fit import Fit, fit, fit_path
+from clkit.models.fitting.fit import Fit, fit, fit_path
 from clkit.models.study import Study
-from clkit.models.tuning import Tuning
+from clkit.models.tuning.search import Tuning
 from clkit.report.model_file import save_model
 from clkit.report.summary import write_coefficients
 from clkit.solvers.result import Progress, Result

@@ -102,7 +102,7 @@ def test_workers_share_the_paths_of_a_loaded_table(run, frame, client):
 
 
 def test_an_unreachable_scheduler_is_named(run, frame, monkeypatch):
-    monkeypatch.setattr("clkit.models.scheduler.PATIENCE", 0.2)
+    monkeypatch.setattr("clkit.models.large.scheduler.PATIENCE", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -8,7 +8,7 @@ from sklearn.model_selection import GroupKFold, ShuffleSplit, TimeSeriesSplit, c
 
 import clkit
 from clkit import ClusteredLasso, ClusteredLassoCV, reference
-from clkit.models.sources import fold_of
+from clkit.models.fitting.rows import fold_of
 
 
 @pytest.mark.parametrize("fusion", [0, 1, 20])

@@ -1,7 +1,7 @@
 import re
 
 from clkit.cli.options import Data, Grid, Penalty, Solver
-from clkit.models.tuning import Tuning
+from clkit.models.tuning.search import Tuning
 from clkit.solvers.driver import Settings
 from clkit.tui.request import Request
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 
 from clkit.cli.options import Data, Penalty, Solver
-from clkit.models.fit import fit
+from clkit.models.fitting.fit import fit
 from clkit.solvers.methods import METHODS
 from clkit.tui.request import Request
 

@@ -11,7 +11,7 @@ from textual.containers import Grid
 
 from clkit._typing import Matrix
 from clkit.cli.options import Penalty
-from clkit.models.tuning import Tuning
+from clkit.models.tuning.search import Tuning
 from clkit.tui.look import GLYPHS, figure
 from clkit.tui.pages.problem import FUSION_KEYS, ProblemPage
 from clkit.tui.request import Setup

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from clkit import _checks
 from clkit._typing import Indices, Matrix
 from clkit.design.moments import Moments, total
-from clkit.models.capacity import require_gram
-from clkit.models.sources import Split, checked_weights
+from clkit.models.fitting.rows import Split, checked_weights
+from clkit.models.large.capacity import require_gram
 
 FAN_IN = 4  # partial results that one task adds up
 

@@ -13,10 +13,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from clkit import _checks
 from clkit._typing import Vector
-from clkit.models import on_dask
-from clkit.models.fit import Fit
-from clkit.models.prepare import Treatment
-from clkit.models.sources import Rows
+from clkit.models.fitting.fit import Fit
+from clkit.models.fitting.prepare import Treatment
+from clkit.models.fitting.rows import Rows
+from clkit.models.large import on_dask
 from clkit.solvers.api import checked_settings
 from clkit.solvers.driver import Settings
 

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 from clkit.data import expand, monomial_names
-from clkit.models.prepare import Treatment
+from clkit.models.fitting.prepare import Treatment
 
 PIECE_BYTES = 2**26
 

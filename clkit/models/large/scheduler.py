@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from clkit.data import BlockStream
-from clkit.models.streaming import Tally
+from clkit.models.large.streaming import Tally
 
 PATIENCE = 4  # seconds, for the scheduler to answer and then for its first worker
 SHARES_A_THREAD = 4  # enough to even out the load, and few enough that little is sent back

@@ -9,7 +9,7 @@ import numpy as np
 from clkit._typing import Indices, Matrix, Vector
 from clkit.design import DenseDesign, Design
 from clkit.groups import Cluster, cluster_labels, equal_groups
-from clkit.models.prepare import Prepared
+from clkit.models.fitting.prepare import Prepared
 from clkit.solvers.api import checked_regularizer
 from clkit.solvers.driver import Driver, Settings
 from clkit.solvers.linalg import factor

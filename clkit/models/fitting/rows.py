@@ -12,7 +12,7 @@ from clkit import _checks
 from clkit._typing import Indices, Matrix, Vector
 from clkit.design.intake import as_matrix, require_finite
 from clkit.design.moments import Moments, total
-from clkit.models.prepare import Prepared, Treatment, prepare_moments, prepare_rows
+from clkit.models.fitting.prepare import Prepared, Treatment, prepare_moments, prepare_rows
 
 Scorer: TypeAlias = Callable[[Vector, float], float]  # (coef, intercept) ↦ mean squared error
 Split: TypeAlias = tuple[Indices, Indices]  # the training and the test rows, or parts

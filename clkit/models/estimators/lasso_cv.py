@@ -11,11 +11,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import check_cv
 
 from clkit import _checks
-from clkit.models import on_dask
-from clkit.models.base import ClusteredModel
-from clkit.models.fit import fit
-from clkit.models.sources import Parts, Source
-from clkit.models.tuning import FUSIONS, RULES, Tuning
+from clkit.models.estimators.base import ClusteredModel
+from clkit.models.fitting.fit import fit
+from clkit.models.fitting.rows import Parts, Source
+from clkit.models.large import on_dask
+from clkit.models.tuning.search import FUSIONS, RULES, Tuning
 
 
 class ClusteredLassoCV(ClusteredModel):

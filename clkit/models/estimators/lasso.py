@@ -5,10 +5,10 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from clkit import _checks
-from clkit.models import on_dask
-from clkit.models.base import ClusteredModel
-from clkit.models.fit import fit
-from clkit.models.sources import Parts, Source
+from clkit.models.estimators.base import ClusteredModel
+from clkit.models.fitting.fit import fit
+from clkit.models.fitting.rows import Parts, Source
+from clkit.models.large import on_dask
 
 
 class ClusteredLasso(ClusteredModel):

@@ -11,9 +11,9 @@ from threadpoolctl import ThreadpoolController
 
 from clkit.data import Block
 from clkit.design.moments import Moments
-from clkit.models.capacity import require_gram
-from clkit.models.recipe import Recipe
-from clkit.models.sources import fold_of
+from clkit.models.fitting.recipe import Recipe
+from clkit.models.fitting.rows import fold_of
+from clkit.models.large.capacity import require_gram
 
 NARROW = 200  # up to this many features reading is the slower half, and idle BLAS threads would hinder it
 

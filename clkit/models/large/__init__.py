@@ -1,0 +1,1 @@
+"""Data that is not in memory: streamed files and Dask collections."""
