@@ -15,7 +15,7 @@ from clkit.data import BlockStream
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    for module in ("stream", "parquet"):
+    for module in ("stream", "readers.parquet"):
         monkeypatch.setattr(f"clkit.data.{module}.BLOCK_BYTES", 2000)
 
 
