@@ -21,6 +21,7 @@ lint: .venv/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint clkit_ext/*.pyx
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 clean:
