@@ -1,11 +1,12 @@
 """Files, examples and polynomial features: the one path from a user's data to a matrix."""
 
-from clkit.data.dataset import Block, Dataset, ReadOptions, scale_notice
+from clkit.data.dataset import Block, Dataset, scale_notice
 from clkit.data.errors import DataError
 from clkit.data.features.schema import Column, Schema
 from clkit.data.generated.examples import EXAMPLES, load_example, paper_rows
 from clkit.data.generated.expansion import expand, monomial_names
 from clkit.data.memory import require_memory
+from clkit.data.options import ReadOptions
 from clkit.data.read import list_columns, read_dataset, read_features
 from clkit.data.stream import BlockStream, can_stream, should_stream
 

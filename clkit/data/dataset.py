@@ -9,24 +9,7 @@ from numpy.typing import ArrayLike
 
 from clkit.data.errors import quote
 from clkit.data.features.schema import Schema
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """One field for each command-line flag. None means "work it out from the file".
-
-    A column is given by its name, in any letter case, or by its number, counted from 1.
-    """
-
-    target: str | None = None
-    drop: tuple[str, ...] = ()
-    categorical: tuple[str, ...] = ()
-    drop_missing: bool = False
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    sheet: str | None = None
+from clkit.data.options import ReadOptions as ReadOptions
 
 
 @dataclass(frozen=True, eq=False)
