@@ -1,14 +1,12 @@
 """What every table format delivers: column names, then chunks of rows with their cells uninterpreted."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Protocol
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-
-from clkit.data.dataset import ReadOptions
-from clkit.data.errors import DataError, quote
 
 BLOCK_BYTES = 2**25
 
@@ -26,29 +24,20 @@ class Chunk:
         return f"{label} {self.lines[row]}"
 
 
-class Source(Protocol):
+class Source(ABC):
+    """A column that its file declares to hold levels arrives as an Arrow dictionary."""
+
     names: list[str]  # A column with no heading has the name "".
     notes: list[str]
-    delimiter: str | None
+    delimiter: str | None = None
+    declared_text: frozenset[int] = frozenset()  # Columns that the file calls text, so that 007 is not 7.
+    partitions: frozenset[int] = frozenset()  # Columns that come from the names of folders.
 
+    @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
         """One pass over the rows. No chunk is empty."""
 
 
-def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = False) -> Source:
-    """The reader for a table format. Each loads its own library, so it is imported only when needed."""
-    if options.decimal not in (None, ".", ","):
-        raise DataError(f"--decimal must be '.' or ',', not {quote(str(options.decimal))}.")
-    if kind == "xlsx":
-        from clkit.data.readers.excel import ExcelSource
-
-        return ExcelSource(path, options, names_only)
-    if options.sheet is not None:
-        raise DataError("--sheet applies to xlsx workbooks only, and this is not one.")
-    if kind == "parquet":
-        from clkit.data.readers.parquet import ParquetSource
-
-        return ParquetSource(path)
-    from clkit.data.readers.delimited import DelimitedSource
-
-    return DelimitedSource(path, options)
+def open_source(*args: Any, **more: Any) -> Source:
+    """Import it from `clkit.data.readers.opening`."""
+    return import_module("clkit.data.readers.opening").open_source(*args, **more)

@@ -17,7 +17,7 @@ import pyarrow.csv
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import any_number, clean
 from clkit.data.cells.rows import is_footnote, to_columns, without_blank_rows, without_totals
-from clkit.data.cells.source import Chunk
+from clkit.data.cells.source import Chunk, Source
 from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, quote
 from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
@@ -26,7 +26,7 @@ CHUNK_CHARACTERS = 2**24
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
-class DelimitedSource:
+class DelimitedSource(Source):
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self._path = path
         self.notes: list[str] = []
@@ -42,7 +42,7 @@ class DelimitedSource:
             given = options.delimiter or (declared[1] if declared else None)
             self._delimiter = _check_delimiter(given) if given else _guess_delimiter(head)
             sample = list(islice(_records(chain(head, text), self._delimiter, 1), SAMPLE_ROWS))
-        self.delimiter: str | None = self._delimiter
+        self.delimiter = self._delimiter
         layout = find_layout(sample, options.header, "line")
         self.names = layout.names
         self.notes += layout.notes

@@ -13,14 +13,12 @@ import openpyxl
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import fold
 from clkit.data.cells.rows import to_columns, without_totals
-from clkit.data.cells.source import Chunk
+from clkit.data.cells.source import Chunk, Source
 from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, listing, quote
 
 
-class ExcelSource:
-    delimiter: str | None = None
-
+class ExcelSource(Source):
     def __init__(self, path: Path, options: ReadOptions, names_only: bool = False) -> None:
         self.notes: list[str] = []
         self._decimal = options.decimal or "."

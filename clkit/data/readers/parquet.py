@@ -12,14 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from clkit.data.cells.meaning import clean
-from clkit.data.cells.source import BLOCK_BYTES, Chunk
+from clkit.data.cells.source import BLOCK_BYTES, Chunk, Source
 from clkit.data.errors import DataError, listing, quote
 from clkit.data.raw.formats import parquet_files
 
 
-class ParquetSource:
-    delimiter: str | None = None
-
+class ParquetSource(Source):
     def __init__(self, path: Path) -> None:
         self._path = path
         self.notes: list[str] = []
