@@ -26,9 +26,11 @@ from clkit.data import (
 from clkit.data.errors import quote
 from clkit.models.fitting.prepare import Prepared
 from clkit.models.fitting.recipe import Recipe
-from clkit.models.fitting.rows import Parts, Rows, Source, Split, fold_of
+from clkit.models.fitting.rows import Parts, Rows, Source
 from clkit.models.large.scheduler import read_on_workers
 from clkit.models.large.streaming import Tally
+from clkit.models.tuning.copies import find_copies
+from clkit.models.tuning.folds import Split, default_splits, splits_of
 
 ALPHA1, FUSION = 0.01, 1.0
 
@@ -123,10 +125,8 @@ class Study:
                 f"--folds must be between 2 and the number of rows ({self.n_samples}), not {folds}."
             )
         if isinstance(self.source, Parts):
-            labels = np.arange(len(self.source.parts))
-        else:
-            labels = fold_of(np.arange(self.n_samples), folds)
-        return [(np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)) for fold in range(folds)]
+            return splits_of(np.arange(len(self.source.parts)), folds)
+        return default_splits(self.n_samples, folds, copies=find_copies(self.source.X, self.source.y))
 
     def _spreads(self) -> Vector:
         """The standard deviations of the columns, before any expansion."""

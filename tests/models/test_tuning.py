@@ -8,7 +8,6 @@ from sklearn.model_selection import GroupKFold, ShuffleSplit, TimeSeriesSplit, c
 
 import clkit
 from clkit import ClusteredLasso, ClusteredLassoCV, reference
-from clkit.models.fitting.rows import fold_of
 
 
 @pytest.mark.parametrize("fusion", [0, 1, 20])
@@ -77,9 +76,3 @@ def test_uncertified_folds_warn(table):
     with pytest.warns(ConvergenceWarning) as caught:
         ClusteredLassoCV(alphas=3, method="apg", max_iter=1).fit(*table)
     assert "in the folds" in str(caught[0].message)
-
-
-def test_periodic_tables_split_evenly():
-    rows = np.arange(5000)
-    assert np.bincount(fold_of(rows, 5)).tolist() == [1000] * 5
-    assert np.bincount(fold_of(rows[::5], 5)).min() > 150

@@ -15,7 +15,6 @@ from clkit.design.moments import Moments, total
 from clkit.models.fitting.prepare import Prepared, Treatment, prepare_moments, prepare_rows
 
 Scorer: TypeAlias = Callable[[Vector, float], float]  # (coef, intercept) ↦ mean squared error
-Split: TypeAlias = tuple[Indices, Indices]  # the training and the test rows, or parts
 
 
 def checked_weights(sample_weight: ArrayLike | None, m: int) -> Vector | None:
@@ -85,14 +84,3 @@ class Parts:
 
 
 Source: TypeAlias = Rows | Parts
-
-
-def fold_of(rows: Indices, folds: int) -> Indices:
-    """The fold of each row number. Every run of `folds` rows gives one to each fold.
-
-    The order within a run is scrambled, so that sorted or periodic tables split evenly. It depends
-    on the row number alone, so that a streamed file has the same folds as a loaded one.
-    """
-    run = (rows // folds).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    run = (run ^ (run >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    return (rows + (run >> np.uint64(40)).astype(np.intp)) % folds

@@ -10,8 +10,9 @@ import scipy.sparse as sp
 from clkit import _checks
 from clkit._typing import Indices, Matrix
 from clkit.design.moments import Moments, total
-from clkit.models.fitting.rows import Split, checked_weights
+from clkit.models.fitting.rows import checked_weights
 from clkit.models.large.capacity import require_gram
+from clkit.models.tuning.folds import Split
 
 FAN_IN = 4  # partial results that one task adds up
 

@@ -12,8 +12,8 @@ from threadpoolctl import ThreadpoolController
 from clkit.data import Block
 from clkit.design.moments import Moments
 from clkit.models.fitting.recipe import Recipe
-from clkit.models.fitting.rows import fold_of
 from clkit.models.large.capacity import require_gram
+from clkit.models.tuning.folds import fold_of
 
 NARROW = 200  # up to this many features reading is the slower half, and idle BLAS threads would hinder it
 

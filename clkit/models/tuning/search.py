@@ -10,8 +10,9 @@ from clkit import _checks
 from clkit._typing import Matrix, Vector
 from clkit.models.fitting.fit import fit_path
 from clkit.models.fitting.prepare import Prepared
-from clkit.models.fitting.rows import Source, Split
+from clkit.models.fitting.rows import Source
 from clkit.models.paths import beta_grid
+from clkit.models.tuning.folds import Split
 from clkit.solvers.driver import Settings
 
 FUSIONS = (0.0, 0.3, 1.0, 3.0, 10.0)
