@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from clkit.data.cells.source import open_source
 from clkit.data.dataset import Dataset, ReadOptions
 from clkit.data.errors import quote, reading
 from clkit.data.features.schema import Schema
 from clkit.data.memory import require_memory
 from clkit.data.raw.formats import MATRIX_FORMATS, detect_format
+from clkit.data.readers.opening import open_source
 
 
 def read_dataset(path: str | PathLike[str], options: ReadOptions | None = None) -> Dataset:

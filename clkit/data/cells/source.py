@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -30,14 +29,9 @@ class Source(ABC):
     names: list[str]  # A column with no heading has the name "".
     notes: list[str]
     delimiter: str | None = None
-    declared_text: frozenset[int] = frozenset()  # Columns that the file calls text, so that 007 is not 7.
+    typed: bool = False  # Whether the file declares types, so that the text 007 is not the number 7.
     partitions: frozenset[int] = frozenset()  # Columns that come from the names of folders.
 
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
         """One pass over the rows. No chunk is empty."""
-
-
-def open_source(*args: Any, **more: Any) -> Source:
-    """Import it from `clkit.data.readers.opening`."""
-    return import_module("clkit.data.readers.opening").open_source(*args, **more)

@@ -18,8 +18,8 @@ from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import any_number, clean
 from clkit.data.cells.rows import is_footnote, to_columns, without_blank_rows, without_totals
 from clkit.data.cells.source import Chunk, Source
-from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, quote
+from clkit.data.options import ReadOptions
 from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
 
 CHUNK_CHARACTERS = 2**24

@@ -14,8 +14,8 @@ from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import fold
 from clkit.data.cells.rows import to_columns, without_totals
 from clkit.data.cells.source import Chunk, Source
-from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, listing, quote
+from clkit.data.options import ReadOptions
 
 
 class ExcelSource(Source):

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from clkit.data.cells.source import Source
-from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, quote
+from clkit.data.options import ReadOptions
 
 
 def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = False) -> Source:
