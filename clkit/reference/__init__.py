@@ -12,13 +12,18 @@ returns is 0-based. Arguments may be lists, and are never changed. β = 0 and ρ
 | 2.2     | blocks               | Σ_K, T_j, Γ, H, U, U_J                           |
 | 2.2     | multifunctions       | Q_{S_ρ}, 𝓜                                       |
 | 2.3     | computable           | Σ, Θ, M                                          |
-| 3       | objectives           | pobj, dobj                                       |
+| 3, 4    | objectives           | (P), (D), (P′), (D′)                             |
 | 3.1     | augmented_lagrangian | Algorithm 1 (SSNAL)                              |
 | 3.2     | dual_newton          | ψ, ∇ψ, V, Algorithm 2 (SSN)                      |
+| 3.2     | newton               | the steps of Algorithm 2, for ψ and for φ        |
 | 3.3     | sparsity             | α, γ, Ũ, the split of AMAᵀ                       |
+| 4.1     | primal_lagrangian    | Algorithm 3 (p-SSNAL)                            |
 | 4.2     | primal_newton        | φ, ∇φ, U                                         |
-| 5       | measures             | η_gap, η_D, η_kkt, η_rel, nnz, gnnz              |
+| 5.1     | first_order          | Algorithms 4, 5 and 6 (d-ADMM, p-ADMM, APG)      |
+| 5.2     | measures             | η_gap, η_D, η_kkt, η_rel, nnz, gnnz              |
 | beyond  | certificate          | the two-sided form of p, p°, the certified gap   |
+| beyond  | pattern              | forces, splits and the polish                    |
+| beyond  | rounds               | the working set                                  |
 """
 
 from .augmented_lagrangian import Iterate, SsnalResult, ssnal
@@ -26,9 +31,12 @@ from .blocks import gamma_blocks, gamma_matrix, h_matrix, sigma_matrix, t_matrix
 from .certificate import certified_gap, dual_norm, dual_point, two_sided_penalty
 from .computable import active_sigma_matrix, jacobian, theta_matrix
 from .dual_newton import grad_psi, hessian_psi, psi, ssn
+from .first_order import apg, d_admm, p_admm
 from .measures import eta_d, eta_gap, eta_kkt, eta_rel, gnnz, nnz
 from .multifunctions import jacobian_set, s_rho_jacobian_set, soft_threshold_jacobian_set
-from .objectives import dual_objective, primal_objective
+from .objectives import dual_objective, primal_objective, split_dual_objective, split_objective
+from .pattern import best_split, forces, polish
+from .primal_lagrangian import p_ssnal
 from .primal_newton import grad_phi, hessian_phi, phi
 from .projection import (
     active_set,
@@ -52,6 +60,7 @@ from .proximal import (
     sorting_permutation,
     weights,
 )
+from .rounds import working_set
 from .sparsity import alpha_set, ama_split, gamma_set, u_tilde_matrix
 
 __all__ = [
@@ -62,7 +71,10 @@ __all__ = [
     "active_sigma_matrix",
     "alpha_set",
     "ama_split",
+    "apg",
+    "best_split",
     "certified_gap",
+    "d_admm",
     "difference_matrix",
     "dual_norm",
     "dual_objective",
@@ -71,6 +83,7 @@ __all__ = [
     "eta_gap",
     "eta_kkt",
     "eta_rel",
+    "forces",
     "gamma_blocks",
     "gamma_matrix",
     "gamma_set",
@@ -89,10 +102,13 @@ __all__ = [
     "nnz",
     "null_space_projector",
     "ordered_sum",
+    "p_admm",
+    "p_ssnal",
     "pairwise_sum",
     "pava",
     "penalty",
     "phi",
+    "polish",
     "primal_objective",
     "prox",
     "prox_conjugate",
@@ -103,6 +119,8 @@ __all__ = [
     "soft_threshold",
     "soft_threshold_jacobian_set",
     "sorting_permutation",
+    "split_dual_objective",
+    "split_objective",
     "ssn",
     "ssnal",
     "t_matrix",
@@ -112,4 +130,5 @@ __all__ = [
     "u_matrix",
     "u_tilde_matrix",
     "weights",
+    "working_set",
 ]

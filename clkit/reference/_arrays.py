@@ -46,6 +46,13 @@ def problem(A: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
     return A, vector("b", b, len(A))
 
 
+def positive_numbers(name: str, value: ArrayLike) -> list[float]:
+    """A sequence, such as σ for each step, as a list."""
+    numbers = vector(name, value)
+    check_positive(**{name: numbers.min()})
+    return numbers.tolist()
+
+
 def index_set(K: Iterable[int], n: int) -> list[int]:
     """K as a sorted list of rows of the (n − 1) × n matrix B."""
     rows = sorted(set(K))

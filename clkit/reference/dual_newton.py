@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import EPS, Array, check_positive, matrix, norm, problem, vector
+from ._arrays import Array, check_positive, matrix, problem, vector
 from .computable import jacobian
+from .newton import newton_steps
 from .proximal import prox
 
 
@@ -86,20 +87,5 @@ def ssn(
     xi, x_tilde = vector("xi", xi), vector("x_tilde", x_tilde)
     value = partial(psi, A, b, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
     gradient = partial(grad_psi, A, b, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
-
-    now, g = value(xi), gradient(xi)
-    while True:
-        yield xi.copy()
-        h = np.linalg.solve(hessian_psi(A, xi, beta, rho, x_tilde=x_tilde, sigma=sigma), -g)
-
-        # The last steps gain less than ψ's rounding error, and Armijo's test must not reject them for it.
-        rounding = 16 * EPS * (abs(now) + xi @ xi + x_tilde @ (x_tilde / sigma))
-        alpha = 1.0
-        while (after := value(xi + alpha * h)) > now + mu * alpha * (g @ h) + rounding:
-            alpha *= delta
-
-        xi = xi + alpha * h
-        g_after = gradient(xi)
-        if after >= now - rounding and norm(g_after) >= norm(g) / 2:
-            return
-        now, g = after, g_after
+    V = partial(hessian_psi, A, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
+    yield from newton_steps(value, gradient, V, xi, lambda v: v @ v + x_tilde @ (x_tilde / sigma), mu, delta)

@@ -14,8 +14,9 @@ from clkit import reference as ref
 FUNCTIONS = [name for name in ref.__all__ if inspect.isfunction(getattr(ref, name))]
 A, B, X = [[1, 2, 0], [0, 1, 3]], [4, -5], [1, 6, 2]
 ARRAYS = {"A": A, "b": B, "xi": B, "Sigma": [[0, 0], [0, 1]]}
-ARRAYS |= dict.fromkeys(["x", "y", "u", "eta", "x_tilde", "y_tilde"], X)
+ARRAYS |= dict.fromkeys(["x", "y", "z", "u", "v", "eta", "x_tilde", "y_tilde", "sigmas"], X)
 OTHERS = {"beta": 1, "rho": 0.5, "sigma": 2, "n": 3, "j": 3, "K": [1], "pobj": 2, "pobj_ssnal": 1}
+OTHERS |= {"steps": 3, "room": 1, "L": 20, "kappa": 1}
 
 
 def call(name, arguments):
@@ -53,9 +54,8 @@ def test_lists_and_read_only_arrays_give_the_same_answer(name):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_bad_argument_is_named(name):
-    bad = {key: [-1, np.nan, np.inf] for key in ("beta", "rho", "sigma", "n", "j")} | {
-        "K": [[-1], [2], [0.5]]
-    }
+    bad = {key: [-1, np.nan, np.inf] for key in ("beta", "rho", "sigma", "n", "j", "L", "kappa")}
+    bad |= {"K": [[-1], [2], [0.5]], "steps": [0, 1.5], "room": [0, 1.5]}
     for key, good in ARRAYS.items():
         good = np.array(good)
         bad[key] = [[], [good], good * np.nan, good + 1j, good.astype(str).astype(object) + "?"]
