@@ -2,7 +2,7 @@
 
 from clkit.data.dataset import Block, Dataset, scale_notice
 from clkit.data.errors import DataError
-from clkit.data.features.schema import Column, Schema
+from clkit.data.features.encoder import Column, Schema
 from clkit.data.generated.examples import EXAMPLES, load_example, paper_rows
 from clkit.data.generated.expansion import expand, monomial_names
 from clkit.data.memory import require_memory

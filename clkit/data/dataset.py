@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clkit.data.errors import quote
-from clkit.data.features.schema import Schema
+from clkit.data.features.encoder import Schema
 from clkit.data.options import ReadOptions as ReadOptions
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from clkit.data.dataset import Dataset, ReadOptions
 from clkit.data.errors import quote, reading
-from clkit.data.features.schema import Schema
+from clkit.data.features.encoder import Schema
 from clkit.data.memory import require_memory
 from clkit.data.raw.formats import MATRIX_FORMATS, detect_format
 from clkit.data.readers.opening import open_source
@@ -29,7 +29,7 @@ def list_columns(path: str | PathLike[str], options: ReadOptions | None = None) 
     with reading(file):
         if (kind := detect_format(file)) in MATRIX_FORMATS:
             return []
-        from clkit.data.columns.plan import display_names
+        from clkit.data.features.plan import display_names
 
         return display_names(open_source(file, kind, options or ReadOptions(), names_only=True).names)
 

@@ -11,7 +11,7 @@ import numpy as np
 from clkit.data.cells.source import BLOCK_BYTES
 from clkit.data.dataset import Block, ReadOptions
 from clkit.data.errors import DataError, reading
-from clkit.data.features.schema import Schema
+from clkit.data.features.encoder import Schema
 from clkit.data.memory import available_memory
 from clkit.data.raw.formats import detect_format, open_bytes
 from clkit.data.readers.opening import open_source

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from clkit.data.dataset import Dataset, ReadOptions
 from clkit.data.errors import DataError, counted, listing, quote
-from clkit.data.features.schema import Column, Schema
+from clkit.data.features.encoder import Column, Schema
 from clkit.data.readers.arrays import load_arrays
 from clkit.data.readers.libsvm import LibsvmFile
 

@@ -10,12 +10,12 @@ import numpy as np
 from clkit.data.cells.meaning import fold
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.columns.kinds import kind_of, kind_of_text
-from clkit.data.columns.plan import Field, Plan, display_names, plan_fit, plan_predict
 from clkit.data.columns.values import BadCellError, find_decimal, is_text, read_levels, read_numbers
 from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, counted, listing, quote
-from clkit.data.features.part import Part
-from clkit.data.features.schema import Column, Schema
+from clkit.data.features.coded import Part
+from clkit.data.features.encoder import Column, Schema
+from clkit.data.features.plan import Field, Plan, display_names, plan_fit, plan_predict
 
 
 class TableReader:

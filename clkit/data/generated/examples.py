@@ -4,7 +4,7 @@ import numpy as np
 
 from clkit.data.dataset import Dataset
 from clkit.data.errors import DataError, quote
-from clkit.data.features.schema import Column, Schema
+from clkit.data.features.encoder import Column, Schema
 from clkit.data.memory import require_memory
 
 EXAMPLES = {

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from clkit.data.errors import DataError
-from clkit.data.features.schema import LazyNames
+from clkit.data.features.encoder import LazyNames
 from clkit.data.memory import require_memory
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clkit.data.features.schema import Schema
+from clkit.data.features.encoder import Schema
 
 
 @dataclass(frozen=True)

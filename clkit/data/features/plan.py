@@ -13,7 +13,7 @@ from clkit.data.cells.source import Chunk
 from clkit.data.columns.kinds import doubt_about_numbers, is_row_number, kind_of
 from clkit.data.dataset import ReadOptions
 from clkit.data.errors import DataError, listing, quote
-from clkit.data.features.schema import KINDS, Schema
+from clkit.data.features.encoder import KINDS, Schema
 
 _ROW_NAMES = re.compile(r"unnamed: ?0(\.\d+)?|row[._ ]?names?|\.\.\.1", re.IGNORECASE)
 _REASONS = {
