@@ -23,6 +23,11 @@ class Reading:
     drop_missing: Annotated[
         bool, option("Reading", "Leave out rows with a missing value.", "--drop-missing")
     ] = False
+    strict: Annotated[bool, option("Reading", "Refuse missing values and new levels.", "--strict")] = False
+    missing_value: Annotated[
+        list[str] | None,
+        option("Reading", "A code that means missing, as -999 or age=0; may be repeated.", metavar="CODE"),
+    ] = None
     delimiter: Annotated[str | None, option("Reading", "The field separator, if it is misjudged.")] = None
     decimal: Annotated[str | None, option("Reading", "The decimal mark: . or ,")] = None
     encoding: Annotated[str | None, option("Reading", "The text encoding, such as cp1252.")] = None
@@ -36,6 +41,7 @@ class Reading:
         return ReadOptions(
             drop_missing=self.drop_missing, delimiter=self.delimiter, decimal=self.decimal,
             encoding=self.encoding, header=self.header, sheet=self.sheet,
+            strict=self.strict, missing_values=tuple(self.missing_value or ()),
         )  # fmt: skip
 
 
@@ -44,7 +50,8 @@ class Data(Reading):
     file: Annotated[
         Path | None,
         typer.Argument(
-            help="CSV, TSV, xlsx, Parquet (or a folder of it), LIBSVM, npz or mat.",
+            help="A table (CSV, Excel, Parquet, Stata, JSON and more), a matrix (LIBSVM, npz, mat), "
+            "or - for standard input.",
             metavar="FILE",
             show_default=False,
         ),
@@ -53,6 +60,10 @@ class Data(Reading):
     drop: Annotated[list[str] | None, option("Data", "A column to leave out; may be repeated.")] = None
     categorical: Annotated[
         list[str] | None, option("Data", "A column whose numbers are levels; may be repeated.")
+    ] = None
+    numeric: Annotated[
+        list[str] | None,
+        option("Data", "A column to read as numbers, whatever it looks like; may be repeated."),
     ] = None
     stream: Annotated[
         bool | None, option("Data", "Read in blocks, keeping only the Gram matrix.", show_default="by size")
@@ -73,8 +84,13 @@ class Data(Reading):
 
     @property
     def read_options(self) -> ReadOptions:
-        drop, categorical = tuple(self.drop or ()), tuple(self.categorical or ())
-        return replace(super().read_options, target=self.target, drop=drop, categorical=categorical)
+        return replace(
+            super().read_options,
+            target=self.target,
+            drop=tuple(self.drop or ()),
+            categorical=tuple(self.categorical or ()),
+            numeric=tuple(self.numeric or ()),
+        )
 
     @property
     def origin(self) -> Origin:

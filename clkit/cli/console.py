@@ -37,7 +37,8 @@ def notice(message: str) -> None:
 
 
 def fail(message: str) -> None:
-    _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), printable(message)), soft_wrap=True)
+    lines = "\n".join(map(printable, message.split("\n")))  # Users' text is quoted, so it breaks no line.
+    _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), lines), soft_wrap=True)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """`clkit predict`."""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +9,7 @@ import typer
 
 from clkit.cli.console import notice, show_json
 from clkit.cli.options import Reading, option
-from clkit.data import ReadOptions, read_features
+from clkit.data import read_features
 from clkit.report.files import check_destination, write_csv, write_rows
 from clkit.report.model_file import load_model
 
@@ -28,7 +27,7 @@ def predict(
     if out:
         check_destination(out, (".csv",), [model, file])
     saved = load_model(model)
-    data = read_features(file, saved.schema, ReadOptions(**asdict(reading)))
+    data = read_features(file, saved.schema, reading.read_options)
     for note in data.notes:
         notice(note)
     if not saved.converged:

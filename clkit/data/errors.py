@@ -1,5 +1,6 @@
 """The one exception that bad input raises, and helpers for its messages."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def raise_all(problems: Sequence[str], limit: int = 100) -> None:
+    """Raise one DataError for all the problems, with a line for each, if there are any."""
+    if len(problems) == 1:
+        raise DataError(problems[0])
+    if problems:
+        more = [f"and {len(problems) - limit:,} more."] if len(problems) > limit else []
+        raise DataError("\n  ".join([f"{len(problems):,} problems.", *problems[:limit], *more]))
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Turn every failure into a DataError that starts with the file's name."""
@@ -43,6 +53,11 @@ def reading(path: Path) -> Iterator[None]:
         raise DataError(
             f"{name}: cannot be read ({cause}). It may be damaged or truncated: save or copy it again."
         ) from error
+
+
+def name_of(path: Path) -> str:
+    """A file's name as text that can be printed and saved, though its bytes may be no UTF-8."""
+    return os.fsencode(path.name).decode(errors="replace")
 
 
 def _printable(text: str) -> str:

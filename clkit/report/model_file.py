@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from clkit._typing import Indices, Vector
-from clkit.data import DataError, Schema
+from clkit.data import DataError, Encoder
 from clkit.models.fitting.fit import Fit
 from clkit.models.fitting.recipe import Recipe
 from clkit.models.study import Study
@@ -22,7 +22,7 @@ FORMAT, VERSION = "clkit-model", 1
 
 @dataclass(frozen=True)
 class SavedModel:
-    schema: Schema
+    schema: Encoder
     recipe: Recipe
     indices: Indices  # of the non-zero features
     coef: Vector  # theirs, in the data's units, so that any scaling is folded in
@@ -100,7 +100,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _parse(document: dict[str, Any]) -> SavedModel:
-    schema = Schema.from_json(_field(document, "input", dict))
+    schema = Encoder.from_json(_field(document, "input", dict))
     recipe = Recipe(
         _field(document, "fit_intercept", bool),
         _field(document, "standardize", bool),

@@ -119,7 +119,7 @@ def test_predict_suggests_no_flag_that_it_lacks(run, cell):
     Path("new.csv").write_text(f"size,colour\n2,red\n{cell},blue\n")
     message = run("predict", VERSION_1, "new.csv", status=2).stderr
     assert "line 3, column 'size'" in message
-    assert set(re.findall(r"--[a-z-]+", message)) <= {"--drop-missing"}
+    assert set(re.findall(r"--[a-z-]+", message)) <= {"--drop-missing", "--missing-value"}
 
 
 VERSION_1 = Path(__file__).with_name("model-version-1.json")

@@ -88,7 +88,10 @@ def test_workers_read_a_folder_by_the_same_rules(run, frame, client, options):
     frame.loc[[3, 60, 100], "b"] = np.nan
     save_folder(frame)
     remote = ["folder", "--stream", "--scheduler", client.scheduler.address]
-    assert "'0.parquet', row 4, column 'b': a missing value" in run(*options, *remote, status=2).stderr
+    assert (
+        "'0.parquet', row 4, column 'b': a missing value"
+        in run(*options, *remote, "--strict", status=2).stderr
+    )
     options = [*options, "--drop-missing"]
     assert "streamed on the workers" in run(*options, *remote).stderr
     assert_same(run.json(*options, *remote), run.json(*options, "folder"))

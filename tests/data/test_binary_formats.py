@@ -77,7 +77,7 @@ def test_a_folder_is_one_table(tmp_path):
     ]:
         pq.write_table(pa.table(table), tmp_path / "z.parquet")
         with pytest.raises(DataError, match=message):
-            read_dataset(tmp_path)
+            read_dataset(tmp_path, ReadOptions(strict=True))
 
 
 def test_partition_folders_become_columns(tmp_path):

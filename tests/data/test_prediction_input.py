@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from clkit.data import Column, DataError, ReadOptions, Schema, read_features
+from clkit.data import Column, DataError, Encoder, ReadOptions, read_features
 
-SCHEMA = Schema("y", (Column("a"), Column("c", "category", ("blue", "red")), Column("ok", "boolean")))
+SCHEMA = Encoder("y", (Column("a"), Column("c", "category", ("blue", "red")), Column("ok", "boolean")))
 
 
 def test_columns_are_matched_by_name_and_encoded_as_before(write):
@@ -20,12 +20,12 @@ def test_the_target_is_optional_row_by_row(write):
 
 
 def test_a_table_of_words_alone_keeps_all_its_rows(write):
-    schema = Schema("y", (Column("p", "category", ("a", "b")), Column("q", "category", ("c", "d"))))
+    schema = Encoder("y", (Column("p", "category", ("a", "b")), Column("q", "category", ("c", "d"))))
     assert read_features(write("p,q\na,c\n\nb,d\n"), schema).X.tolist() == [[1, 0, 1, 0], [0, 1, 0, 1]]
 
 
 def test_one_column_is_enough(write):
-    assert read_features(write("a\n1.5\n"), Schema("y", (Column("a"),))).X.tolist() == [[1.5]]
+    assert read_features(write("a\n1.5\n"), Encoder("y", (Column("a"),))).X.tolist() == [[1.5]]
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_one_column_is_enough(write):
 )
 def test_rows_that_do_not_fit_the_model_are_refused(write, text, message):
     with pytest.raises(DataError, match=message):
-        read_features(write(text), SCHEMA)
+        read_features(write(text), SCHEMA, ReadOptions(strict=True))
 
 
 @pytest.mark.parametrize(("training", "expected"), [("1 1:1 3:1\n", [7, 0, 0]), ("1 0:1 2:1\n", [0, 7, 0])])
@@ -48,10 +48,12 @@ def test_libsvm_rows_are_padded_and_keep_the_models_numbering(read, write, train
     assert read_features(write("0 1:7\n"), schema).X.toarray().tolist() == [expected]
 
 
-@pytest.mark.parametrize("schema", [SCHEMA, Schema("b", n_unnamed=10**7), Schema("y", (Column("x0"),), 0, 0)])
+@pytest.mark.parametrize(
+    "schema", [SCHEMA, Encoder("b", n_unnamed=10**7), Encoder("y", (Column("x0"),), 0, 0)]
+)
 def test_a_schema_survives_json_and_stays_small(schema):
     text = json.dumps(schema.to_json())
-    assert Schema.from_json(json.loads(text)) == schema
+    assert Encoder.from_json(json.loads(text)) == schema
     assert len(text) < 300
 
 
@@ -69,4 +71,4 @@ def test_a_schema_survives_json_and_stays_small(schema):
 )
 def test_a_damaged_schema_is_refused(obj):
     with pytest.raises(DataError, match="damaged"):
-        Schema.from_json(obj)
+        Encoder.from_json(obj)

@@ -27,7 +27,8 @@ def test_blocks_add_up_to_the_table_in_memory(tmp_path, frame, request, name):
         merged = pd.concat(pd.DataFrame(block.X, columns=block.feature_names) for block in blocks).fillna(0)
         assert np.array_equal(merged[list(whole.feature_names)], whole.X)
         assert np.array_equal(np.concatenate([block.y for block in blocks]), frame.dropna().y)
-        assert (stream.schema, stream.notes, stream.n_rows) == (whole.schema, whole.notes, 88)
+        assert (stream.schema.factors, stream.notes, stream.n_rows) == (whole.schema.factors, whole.notes, 88)
+        assert stream.schema.columns[0].fill == pytest.approx(frame.a.mean(), rel=1e-14)
     assert len(blocks[0].feature_names) < len(blocks[-1].feature_names)
     fractions = [block.fraction for block in blocks]
     assert fractions == sorted(fractions)

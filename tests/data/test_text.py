@@ -97,7 +97,7 @@ def test_the_way_a_table_is_saved_does_not_change_it(read, form):
         ("a,b,y\n1,5,2,5,3,5\n4,5,1,5,0,5\n", "line 1 has 3 names, but line 2 has 6 cells"),
         ("a;y\n1,234;1\n2,500;2\n", "line 2, column 'a'.*--decimal"),
         ("a;y\n1.234;1\n25;2\n", "line 2, column 'a'.*--decimal"),
-        ("a,y\n1 kg,1\n2 kg,2\n5 kg,2\n", "line 2.*Remove the text"),
+        ("a,y\n1 kg,1\n2 kg,2\n5,2\n7,1\n", "line 2.*another unit than '5' in line 4"),
         ("a,a,y\n1,2,3\n", "columns 1 and 2.*--drop 2"),
         ("a,b\n1,red\n2,red\n", "target 'b' holds text.*--target"),
         ("a,b\n1,\n2,\n", "target 'b' holds no values"),
@@ -107,7 +107,7 @@ def test_the_way_a_table_is_saved_does_not_change_it(read, form):
 )
 def test_bad_input_is_refused_with_its_place_and_remedy(read, content, message):
     with pytest.raises(DataError, match=message):
-        read(content)
+        read(content, strict=True)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_the_target_is_found_in_any_case_or_by_number(read, target):
 @pytest.mark.parametrize("content", ["red,1,\nred,2,3\nblue,5,6\nblue,1,1\n", "NA,NA\n1,2\n3,4\n"])
 def test_a_first_row_with_gaps_is_no_title(read, content):
     with pytest.raises(DataError, match=r"line 1.*--drop-missing"):
-        read(content)
+        read(content, strict=True)
 
 
 def test_details_as_wide_as_the_table_are_skipped(read):

@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
+from decimal import Context, Decimal
 
 # These mean "missing" in any column. The others do so only among numbers: "none" is a good level.
 MISSING_LEVEL = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "null", "<na>", "?", "\\n", "#n/a", "#na", "#div/0!", "#value!"}
-    | {"#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
+    | {"#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!", ":", "(missing)"}
 )
 MISSING = MISSING_LEVEL | {"none", "nil", "nat", "-nan", "missing", "-", "--", "–", "—", ".", "..", "..."}
 BOOLEANS = {"true": 1.0, "false": 0.0}
 
-_SIGNS = "$€£¥₹₩₽₺₪¢%"
+CURRENCIES = "$€£¥₹₩₽₺₪¢"
+FLAG = re.compile(r" [bcdefnprsuz]{1,3}")  # Eurostat's, as in "12.5 p" for a provisional value.
+
+_SIGNS = CURRENCIES + "%"
 _DECORATED = re.compile(rf"([-+]?)([{_SIGNS}]?) ?([-+]?)([\d.,][\d.,' ]*?)([eE][-+]?\d+)? ?([{_SIGNS}]?)(-?)")
 _DIGITS = {
     decimal: re.compile(
@@ -27,7 +31,14 @@ _DATE = re.compile(
     rf"|\d\d?\.?[- ]{_MONTH}[- ,]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})([t ]{_TIME})?|{_TIME}",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"[-+−]?\d[\d.,]*\s?([^\d\s.,+-]\S{0,7})|([A-Z]{3} |[A-Z]{1,2}\$ ?|[<>~≤≥] ?)-?\d[\d.,]*")
+_AMOUNT = r"[-+−]?\.?\d(?:[\d.,']|\s(?=\d))*(?:[eE][-+]?\d+)?"
+_UNIT_AFTER = re.compile(
+    rf"({_AMOUNT})(\s*(?:[^\W\d_¹²³¼½¾]|[°‰/\"'])[^\s\d]{{0,11}}[23]?(?: [^\s\d]{{1,6}})?)"
+)
+_UNIT_BEFORE = re.compile(rf"([A-Z]{{3}} |[A-Z]{{1,2}}\$ ?|Rs\.? ?)({_AMOUNT})")
+_DURATION = re.compile(r"(-?)(?:(\d+) days?,? \+?)?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE][-+]\d{1,3}|\.\d+[eE]\d{1,3})")
+_MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?")
 _ASCII = str.maketrans("−–’", "--'")
 
 
@@ -44,9 +55,24 @@ def fold(name: str) -> str:
 
 
 def level(text: str) -> str:
-    """A category's level. Programs write the code 2 as 2.0 once its column has a gap."""
+    """A category's level, in one spelling whichever program wrote it. Other text, like 007, stays as it is.
+
+    >>> [level(text) for text in ("TRUE", "2.0", "2.5e+10", "2024-01-31 00:00:00", "007", "1.10", "12E3")]
+    ['true', '2', '25000000000', '2024-01-31', '007', '1.10', '12E3']
+    """
     text = clean(text)
-    return whole[1] if (whole := re.fullmatch(r"(-?\d+)\.0", text)) else text
+    if text.lower() in BOOLEANS:
+        return text.lower()
+    if _FLOAT.fullmatch(text) and abs((number := Decimal(text)).adjusted()) < 30:
+        return f"{number.normalize(Context(len(text))):f}" if number else "0"
+    return day[1] if (day := _MIDNIGHT.fullmatch(text)) else text
+
+
+def loose_level(text: str) -> str:
+    """As `level`, but 2.50 and 2,5 are 2.5 too. That serves to find a known level, never to merge two."""
+    if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+|,(\d\d?|\d{4,}))", text := level(text)):
+        return text.replace(",", ".").rstrip("0").rstrip(".")
+    return text
 
 
 def parse_number(text: str, decimal: str | None) -> tuple[float, str] | None:
@@ -82,7 +108,7 @@ def any_number(text: str) -> float | None:
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
+    return text.lower() in MISSING or (text[0] == ":" and FLAG.fullmatch(f" {text[1:].strip()}") is not None)
 
 
 def is_date(text: str) -> bool:
@@ -90,9 +116,41 @@ def is_date(text: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return any_number(cell) is not None or cell.lower() in BOOLEANS or is_date(cell)
+    amount = split_unit(cell)
+    is_flagged = amount is not None and FLAG.fullmatch(amount[1]) is not None
+    return is_flagged or any_number(cell) is not None or cell.lower() in BOOLEANS or is_date(cell)
+
+
+def split_unit(text: str) -> tuple[str, str] | None:
+    """A number's text, and the unit or flag beside it. Only what may be a flag keeps its space.
+
+    >>> split_unit("23.4 km/l"), split_unit("USD 12"), split_unit("12.5 p"), split_unit("1e5")
+    (('23.4', 'km/l'), ('12', 'USD'), ('12.5', ' p'), None)
+    """
+    if found := _UNIT_AFTER.fullmatch(text):
+        number, unit = found.groups()
+    elif found := _UNIT_BEFORE.fullmatch(text):
+        unit, number = found.groups()
+    else:
+        return None
+    if any_number(number) is None or any_number(text) is not None:
+        return None
+    return number, unit if FLAG.fullmatch(unit) else unit.strip()
 
 
 def unit_of(text: str) -> str | None:
     """The "kg" of "12 kg", or the "USD" of "USD 12"."""
-    return (found[1] or found[2]) if (found := _UNIT.fullmatch(text)) else None
+    return amount[1].strip() if (amount := split_unit(text)) else None
+
+
+def parse_hours(text: str) -> float | None:
+    """A duration as a spreadsheet or Python writes it.
+
+    >>> parse_hours("27:30:00"), parse_hours("1 day, 3:30:00")
+    (27.5, 27.5)
+    """
+    if not (found := _DURATION.fullmatch(text)):
+        return None
+    sign, days, hours, minutes, seconds = found.groups()
+    time = (3600 * int(hours) + 60 * int(minutes) + float(seconds)) / 3600
+    return 24 * int(sign + days) + time if days else -time if sign else time

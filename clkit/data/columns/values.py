@@ -1,8 +1,8 @@
 """Whole columns of cells as numbers or levels. Only unusual spellings are parsed in Python."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,31 +11,23 @@ import pyarrow.compute as pc
 from clkit.data.cells.meaning import (
     BOOLEANS,
     MISSING,
-    any_number,
     clean,
     is_missing,
-    level,
+    parse_hours,
     parse_number,
-    unit_of,
+    split_unit,
 )
-from clkit.data.cells.source import Chunk
-from clkit.data.errors import DataError, quote
+from clkit.data.columns.levels import Levels
+from clkit.data.columns.units import HOURS
 
-# A mark is decimal for certain unless it has one to three digits before it and exactly three after.
-_CERTAIN = (
-    r"(\d*{0}(\d\d?|\d{{4,}})|(0?|\d{{4,}}){0}\d+|\d*{0}\d+[eE][-+]?\d+"
-    r"|\d+([{1}' \x{{a0}}\x{{202f}}]\d{{3}})+{0}\d+|\d{{1,3}}({1}\d{{3}}){{2,}})"
-)
-_AMBIGUOUS = r"[1-9]\d{{0,2}}{0}\d{{3}}"
 _FLOAT = pc.CastOptions.unsafe(pa.float64())
-_PADDED = r"^[^\pL\d.,]*{0}[^\pL\d.,]*$"
+_TICKS_AN_HOUR = {"s": 3.6e3, "ms": 3.6e6, "us": 3.6e9, "ns": 3.6e12}
 
 
-class BadCellError(Exception):
-    """A cell that cannot be read. The caller knows its line and column."""
-
-    def __init__(self, row: int, complaint: str) -> None:
-        self.row, self.complaint = row, complaint
+class Numbers(NamedTuple):
+    values: np.ndarray  # NaN for a gap. It may be a read-only view of the cells.
+    marks: dict[str, int]  # Each unit, sign or flag ("" for none), and the first row that has it.
+    words: dict[str, int]  # Likewise the texts that are no numbers.
 
 
 def is_text(kind: Any) -> bool:
@@ -51,38 +43,9 @@ def distinct(column: Any) -> tuple[list[str], np.ndarray]:
     return [cell or "" for cell in encoded.dictionary.to_pylist()], _view(encoded.indices, np.int32)
 
 
-def find_decimal(
-    chunk: Chunk, used: Sequence[int], names: Sequence[str], delimiter: str | None
-) -> str | None:
-    """The decimal mark that most cells prove, or None if no cell has one. Doubt is an error."""
-    texts = [j for j in used if is_text(chunk.columns[j].type)]
-    if not texts:
-        return None
-    pieces = [piece for j in texts for piece in _as_string(chunk.columns[j]).chunks]
-    cells = pa.chunked_array(pieces, pa.string()).combine_chunks()
-    marked = {mark: cells.filter(pc.match_substring(cells, mark)) for mark in ",."}
-    votes = {}
-    for mark, pattern in ((".", _CERTAIN.format(r"\.", ",")), (",", _CERTAIN.format(",", r"\."))):
-        pool = marked["."][:10_000] if not len(marked[","]) and delimiter != ";" else cells
-        votes[mark] = pc.sum(pc.match_substring_regex(pool, _PADDED.format(pattern))).as_py() or 0
-    if any(votes.values()):
-        return max(votes, key=votes.__getitem__)
-    # Semicolons come from places where 1.234 is a thousand and more.
-    pattern = _PADDED.format(_AMBIGUOUS.format("[.,]" if delimiter == ";" else ","))
-    for j in texts if len(marked[","]) or delimiter == ";" else ():
-        doubtful = pc.indices_nonzero(pc.match_substring_regex(chunk.columns[j].cast(pa.string()), pattern))
-        if len(doubtful):
-            row = doubtful[0].as_py()
-            raise DataError(
-                f"{chunk.place(row)}, column {quote(names[j])}: {quote(chunk.columns[j][row].as_py())} could "
-                "have a decimal mark or a thousands separator. Give --decimal ',' or --decimal '.'."
-            )
-    return None
-
-
 def plain_numbers(column: Any, decimal: str | None) -> Any:
     """A text column as float64, correctly rounded, if it has only plain numbers and gaps. Else None."""
-    text = _as_string(column)
+    text = as_string(column)
     if decimal == ",":
         if pc.any(pc.match_substring(text, ".")).as_py():
             return None
@@ -96,7 +59,7 @@ def plain_numbers(column: Any, decimal: str | None) -> Any:
     return None
 
 
-def _as_string(column: Any) -> Any:
+def as_string(column: Any) -> Any:
     return column if pa.types.is_string(column.type) else column.cast(pa.string())
 
 
@@ -106,31 +69,50 @@ def _to_float(text: Any) -> Any:
     return pc.call_function("cast", [text], _FLOAT)
 
 
-def read_numbers(column: Any, out: np.ndarray, decimal: str | None, signs: set[str], boolean: bool) -> None:
-    """Write a column to `out`, with NaN for gaps. `signs` gathers the currency or percent signs seen."""
+def without_codes(column: Any, codes: Collection[str]) -> Any:
+    """A text column with gaps in place of the user's own codes for them."""
+    if not codes or not is_text(column.type) or pa.types.is_dictionary(column.type):
+        return column
+    text = as_string(column)
+    return pc.if_else(pc.is_in(pc.utf8_trim_whitespace(text), pa.array(sorted(codes))), "", text)
+
+
+def holds_numbers(kind: Any) -> bool:
+    """Whether `read_numbers` can take a column of this type."""
+    is_date = pa.types.is_temporal(kind) and not pa.types.is_duration(kind)
+    return not (is_date or pa.types.is_nested(kind) or "binary" in str(kind))
+
+
+def read_numbers(column: Any, decimal: str | None, boolean: bool) -> Numbers:
+    if pa.types.is_dictionary(column.type):
+        column = pa.chunked_array([piece.dictionary_decode() for piece in column.chunks])
     if is_text(column.type):
-        plain = None if "%" in signs else plain_numbers(column, decimal)
-        if plain is None:
-            out[:] = _spelled_numbers(column, decimal, signs, boolean)
-            return
+        if (plain := plain_numbers(column, decimal)) is None:
+            return _spelled_numbers(column, decimal, boolean)
         column = plain
-        signs.add("")
-    elif pa.types.is_temporal(column.type) or pa.types.is_nested(column.type) or "binary" in str(column.type):
-        raise BadCellError(0, f"it holds {column.type}, not numbers. Convert the column to numbers.")
+    elif pa.types.is_duration(column.type):
+        ticks = read_numbers(column.cast(pa.int64()), None, False).values
+        return Numbers(ticks / _TICKS_AN_HOUR[column.type.unit], {HOURS: 0}, {})
     elif pa.types.is_decimal(column.type):
         column = column.cast(pa.string())  # The direct cast is not correctly rounded.
-    start = 0
-    for piece in pc.call_function("cast", [column], _FLOAT).chunks:
-        values = piece.to_numpy(zero_copy_only=False) if piece.null_count else _view(piece, np.float64)
-        out[start : start + len(piece)] = values
-        start += len(piece)
+    pieces = [
+        piece.to_numpy(zero_copy_only=False) if piece.null_count else _view(piece, np.float64)
+        for piece in pc.call_function("cast", [column], _FLOAT).chunks
+    ]
+    values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    first = 0 if abs(values[0]) > 0 else int(np.argmax(np.abs(values) > 0))
+    return Numbers(values, {"": first} if abs(values[first]) > 0 else {}, {})
 
 
-def read_levels(column: Any, missing: frozenset[str]) -> tuple[list[str], np.ndarray]:
-    """Levels, which may repeat, and each row's position among them, or -1 for a gap."""
+def read_levels(column: Any, spell: Callable[[str], str | None]) -> Levels:
+    """`spell` gives the level that a text stands for, or None for a gap."""
     texts, codes = distinct(column)
-    levels = [level(text) for text in texts]
-    return levels, np.array([-1 if name.lower() in missing else i for i, name in enumerate(levels)])[codes]
+    orders = set()
+    if pa.types.is_dictionary(column.type) and column.type.ordered:
+        declared = {tuple(piece.dictionary.cast(pa.string()).to_pylist()) for piece in column.chunks}
+        orders = {tuple(filter(None, (spell(text or "") for text in order))) for order in declared}
+    small = codes.astype(np.min_scalar_type(-1 - len(texts)))
+    return Levels([spell(text) for text in texts], small, frozenset(orders))
 
 
 def _view(array: Any, dtype: type) -> np.ndarray:
@@ -140,36 +122,29 @@ def _view(array: Any, dtype: type) -> np.ndarray:
     return np.frombuffer(array.buffers()[1], dtype, len(array) + array.offset)[array.offset :]
 
 
-def _spelled_numbers(column: Any, decimal: str | None, signs: set[str], boolean: bool) -> np.ndarray:
+def _spelled_numbers(column: Any, decimal: str | None, boolean: bool) -> Numbers:
     texts, codes = distinct(column)
+    first_rows = np.unique(codes, return_index=True)[1].tolist()
     values = np.full(len(texts), np.nan)
+    marks: dict[str, int] = {}
+    words: dict[str, int] = {}
     for i, text in enumerate(map(clean, texts)):
         if is_missing(text):
             continue
-        parsed = (
-            (BOOLEANS[text.lower()], "")
-            if boolean and text.lower() in BOOLEANS
-            else parse_number(text, decimal)
-        )
-        if parsed is None:
-            raise BadCellError(int(np.argmax(codes == i)), _complaint(text, boolean))
-        values[i], sign = parsed
-        signs.add(sign)
-        if len(signs) > 1 and (len(signs - {""}) > 1 or "%" in signs):
-            complaint = f"{quote(text)} has another unit than the cells above. Use one unit in the column."
-            raise BadCellError(int(np.argmax(codes == i)), complaint)
-    return values[codes]
+        if (parsed := _parse(text, decimal, boolean)) is None:
+            words.setdefault(text, first_rows[i])
+            continue
+        values[i], mark = parsed
+        if mark or values[i]:  # Zero is zero in any unit.
+            marks.setdefault(mark, first_rows[i])
+    return Numbers(values[codes], marks, words)
 
 
-def _complaint(text: str, boolean: bool) -> str:
-    if any_number(text) is not None:
-        return (
-            f"{quote(text)} does not fit the decimal mark of the other numbers. Correct it, give --decimal, "
-            "or use --categorical if the column holds levels."
-        )
-    fault = "is neither true nor false" if boolean else "is not a number"
-    remedy = "Remove the text beside the number" if unit_of(text) else "Correct or empty the cell"
-    return (
-        f"{quote(text)} {fault}. {remedy}, leave the column out with --drop, or use --categorical if "
-        "it holds levels."
-    )
+def _parse(text: str, decimal: str | None, boolean: bool) -> tuple[float, str] | None:
+    if boolean and text.lower() in BOOLEANS:
+        return BOOLEANS[text.lower()], ""
+    if parsed := parse_number(text, decimal):
+        return parsed
+    if (amount := split_unit(text)) and (parsed := parse_number(amount[0], decimal)):
+        return parsed[0], amount[1]
+    return None if (hours := parse_hours(text)) is None else (hours, HOURS)

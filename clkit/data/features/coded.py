@@ -1,35 +1,120 @@
-"""Converted rows, kept compact until the levels that their one-hot columns need are known."""
+"""A table as numbers and integer codes. The one-hot matrix is made from this, only when asked for."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from clkit.data.features.encoder import Schema
+from clkit.data.columns.levels import Levels
+from clkit.data.errors import DataError, quote
+from clkit.data.features.encoder import Column, Encoder
 
 
 @dataclass(frozen=True)
 class Part:
-    """The complete rows of one chunk, with their categories not yet spread into columns."""
+    """Some rows as they were read: each column is `Levels`, or numbers with NaN for a gap."""
 
-    numbers: np.ndarray
-    categories: list[tuple[list[str], np.ndarray]]
-    y: np.ndarray | None
-    rows: np.ndarray
-    fraction: float
+    columns: Sequence[Any]  # One for each of the encoder's.
+    y: Any = None
+    sides: Mapping[str, np.ndarray] = field(default_factory=dict)  # Weights, exposure and groups.
+    rows: np.ndarray | None = None  # Their numbers in the table, from 1.
+    fraction: float = 1.0
 
-    def encode(self, schema: Schema, rows: slice, out: np.ndarray) -> None:
-        """Write the features of some rows into `out`, which holds zeros."""
-        if not self.categories:
-            out[:] = self.numbers[rows]
-            return
-        numbers, categories, start = iter(self.numbers.T), iter(self.categories), 0
-        for column in schema.columns:
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    @property
+    def nbytes(self) -> int:
+        return sum((cells.codes if isinstance(cells, Levels) else cells).nbytes for cells in self.columns)
+
+    def __getitem__(self, keep: np.ndarray) -> "Part":
+        y, rows = (None if values is None else values[keep] for values in (self.y, self.rows))
+        sides = {role: values[keep] for role, values in self.sides.items()}
+        return replace(self, columns=[column[keep] for column in self.columns], y=y, sides=sides, rows=rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """Rows in the form that a model takes. Both matrices are in Fortran order."""
+
+    encoder: Encoder
+    numbers: np.ndarray  # Finite float64, with a column for each of `encoder.numbers`.
+    codes: np.ndarray  # A column for each of `encoder.factors`: the level's position, or −1 for a new one.
+    y: np.ndarray | None = None  # 0 and 1 for `encoder.classes`.
+    weights: np.ndarray | None = None
+    exposure: np.ndarray | None = None
+    groups: np.ndarray | None = None  # Equal where the labels are equal, in whichever block they come.
+    rows: np.ndarray | None = None  # If rows were dropped: the kept ones' numbers, from 1.
+    notes: tuple[str, ...] = ()
+    name: str = ""
+    fraction: float = 1.0  # Of a stream, after these rows.
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def one_hot(self, rows: slice = slice(None)) -> np.ndarray:
+        """The features that `encoder.feature_names` names. A new level is the average of the known ones."""
+        numbers = self.numbers[rows]
+        if not self.encoder.factors:
+            return np.asfortranarray(numbers)
+        X = np.zeros((len(numbers), len(self.encoder.feature_names)), order="F")
+        factors, start, used = iter(self.codes[rows].T), 0, 0
+        for column in self.encoder.columns:
+            out = X[:, start : (start := start + len(column.feature_names))]
             if column.kind == "category":
-                levels, codes = next(categories)
-                position = {name: start + i for i, name in enumerate(column.levels)}
-                lookup = np.array([position.get(name, -1) for name in levels])
-                out[np.arange(len(out)), lookup[codes[rows]]] = 1
-                start += len(column.levels)
+                codes = next(factors)
+                out[np.arange(len(out)), codes] = 1
+                out[codes < 0] = shares(column)
             else:
-                out[:, start] = next(numbers)[rows]
-                start += 1
+                out[:] = numbers[:, used : (used := used + out.shape[1])]
+        return X
+
+
+def shares(factor: Column) -> np.ndarray:
+    """Each level's share of the training rows. They are equal if the model did not record them."""
+    counts = np.array(factor.counts or [1] * len(factor.levels), float)
+    return counts / counts.sum()
+
+
+def assemble(encoder: Encoder, parts: list[Part]) -> Coded:
+    """Encode and join `parts`. The list is emptied on the way, to give back their memory."""
+    m, widest = sum(map(len, parts)), max((len(factor.levels) for factor in encoder.factors), default=0)
+    numbers = np.empty((m, len(encoder.numbers)), order="F")
+    codes = np.empty((m, len(encoder.factors)), np.min_scalar_type(-1 - widest), order="F")
+    y = np.empty(m) if all(part.y is not None for part in parts) else None
+    sides: dict[str, Any] = {role: np.concatenate([p.sides[role] for p in parts]) for role in parts[0].sides}
+    positions = [_positions(factor.levels) for factor in encoder.factors]
+    start, fraction = 0, parts[-1].fraction
+    while parts:
+        part = parts.pop(0)
+        rows = slice(start, start := start + len(part))
+        number_slots, code_slots = iter(numbers[rows].T), zip(positions, codes[rows].T, strict=True)
+        for column, cells in zip(encoder.columns, part.columns, strict=True):
+            if isinstance(cells, Levels):
+                position, out = next(code_slots)
+                cells.recode(position, -1, out)
+                continue
+            gaps = _fill(column, cells, next(number_slots))
+            if column.indicator:
+                next(number_slots)[:] = gaps
+        if y is not None and isinstance(part.y, Levels):
+            part.y.recode(_positions(encoder.classes), np.nan, y[rows])
+        elif y is not None:
+            y[rows] = part.y
+    return Coded(encoder, numbers, codes, y, **sides, fraction=fraction)
+
+
+def _positions(levels: Sequence[str]) -> dict[str, int]:
+    return {name: k for k, name in enumerate(levels)}
+
+
+def _fill(column: Column, values: np.ndarray, out: np.ndarray) -> np.ndarray:
+    out[:] = values
+    if (gaps := np.isnan(out)).any():
+        if column.fill is None:
+            raise DataError(
+                f"column {quote(column.name)} has a missing value, and the model has none for it."
+            )
+        out[gaps] = column.fill
+    return gaps

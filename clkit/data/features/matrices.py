@@ -2,20 +2,24 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from clkit.data.dataset import Dataset, ReadOptions
 from clkit.data.errors import DataError, counted, listing, quote
-from clkit.data.features.encoder import Column, Schema
+from clkit.data.features.coded import Coded
+from clkit.data.features.dataset import Dataset
+from clkit.data.features.encoder import Column, Encoder
+from clkit.data.memory import require_memory
+from clkit.data.options import ReadOptions
 from clkit.data.readers.arrays import load_arrays
 from clkit.data.readers.libsvm import LibsvmFile
 
 
-def read_matrix(path: Path, kind: str, options: ReadOptions, model: Schema | None) -> Dataset:
+def read_matrix(path: Path, kind: str, options: ReadOptions, model: Encoder | None) -> Dataset:
     notes: list[str] = []
     y: np.ndarray | None
     place: Callable[[int], str]
@@ -48,7 +52,7 @@ def read_matrix(path: Path, kind: str, options: ReadOptions, model: Schema | Non
         notes.append(
             "The target is the first field of each line." if kind == "libsvm" else f"The target is {target}."
         )
-        X, schema = _drop(X, Schema(target, n_unnamed=X.shape[1], first_index=first), options.drop, notes)
+        X, schema = _drop(X, Encoder(target, n_unnamed=X.shape[1], first_index=first), options.drop, notes)
     else:
         X, schema = _match(X, model, first, kind == "libsvm", notes), model
         if y is not None and not np.isfinite(y).all():
@@ -61,7 +65,19 @@ def read_matrix(path: Path, kind: str, options: ReadOptions, model: Schema | Non
     return Dataset(X, y, schema, schema.feature_names, tuple(notes), name=path.name, rows=rows)
 
 
-def _drop(X: Any, schema: Schema, drop: tuple[str, ...], notes: list[str]) -> tuple[Any, Schema]:
+def coded_matrix(path: Path, kind: str, options: ReadOptions, model: Encoder | None) -> Coded:
+    data = read_matrix(path, kind, options, model)
+    m, n = data.X.shape
+    require_memory(8 * m * n, f"a dense table of {m:,} rows and {n:,} features", "Try `clkit cv`.")
+    numbers = data.X.toarray(order="F") if sparse.issparse(data.X) else np.asfortranarray(data.X)
+    encoder = data.schema
+    if encoder.n_unnamed:
+        encoder = replace(encoder, columns=tuple(map(Column, data.feature_names)), n_unnamed=0)
+    codes = np.empty((m, 0), np.int8, order="F")
+    return Coded(encoder, numbers, codes, data.y, rows=data.rows, notes=data.notes, name=data.name)
+
+
+def _drop(X: Any, schema: Encoder, drop: tuple[str, ...], notes: list[str]) -> tuple[Any, Encoder]:
     if not drop:
         return X, schema
     names, keep = schema.feature_names, np.ones(X.shape[1], dtype=bool)
@@ -77,10 +93,10 @@ def _drop(X: Any, schema: Schema, drop: tuple[str, ...], notes: list[str]) -> tu
     dropped = [names[j] for j in np.flatnonzero(~keep).tolist()]
     notes.append(f"Left out {listing(dropped, 1000)}: as --drop asks.")
     kept = np.flatnonzero(keep).tolist()
-    return X[:, kept], Schema(schema.target, tuple(Column(names[j]) for j in kept), 0, schema.first_index)
+    return X[:, kept], Encoder(schema.target, tuple(Column(names[j]) for j in kept), 0, schema.first_index)
 
 
-def _match(X: Any, model: Schema, first: int, pad: bool, notes: list[str]) -> Any:
+def _match(X: Any, model: Encoder, first: int, pad: bool, notes: list[str]) -> Any:
     """The model's columns of X. In LIBSVM text, the indices that a file never mentions are zeros."""
     if named := [
         c.name for c in model.columns if c.kind == "category" or not re.fullmatch(r"x[0-9]{1,9}", c.name)
@@ -103,7 +119,7 @@ def _match(X: Any, model: Schema, first: int, pad: bool, notes: list[str]) -> An
 
 
 def _complete_rows(
-    X: Any, y: np.ndarray | None, schema: Schema, place: Callable[[int], str], drop_missing: bool
+    X: Any, y: np.ndarray | None, schema: Encoder, place: Callable[[int], str], drop_missing: bool
 ) -> np.ndarray | None:
     """The rows to keep, or None for all. Infinity is always an error, and NaN is one unless dropped."""
     if sparse.issparse(X):

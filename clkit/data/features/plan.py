@@ -2,18 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 import pyarrow as pa
 
-from clkit.data.cells.meaning import MISSING_LEVEL, fold
-from clkit.data.cells.source import Chunk
-from clkit.data.columns.kinds import doubt_about_numbers, is_row_number, kind_of
-from clkit.data.dataset import ReadOptions
-from clkit.data.errors import DataError, listing, quote
-from clkit.data.features.encoder import KINDS, Schema
+from clkit.data.cells.meaning import clean, fold
+from clkit.data.cells.source import Chunk, Source
+from clkit.data.columns.kinds import doubt_about_numbers, is_row_number, kind_of, kind_of_text, na_is_a_level
+from clkit.data.columns.names import display_names, find_column, find_columns, refuse_duplicates
+from clkit.data.columns.values import distinct
+from clkit.data.errors import DataError, listing, quote, raise_all
+from clkit.data.features.encoder import KINDS, Column, Encoder
+from clkit.data.features.fields import Field
+from clkit.data.options import ReadOptions
 
 _ROW_NAMES = re.compile(r"unnamed: ?0(\.\d+)?|row[._ ]?names?|\.\.\.1", re.IGNORECASE)
 _REASONS = {
@@ -21,165 +24,212 @@ _REASONS = {
     "unnamed": "row names, or no heading",
     "empty": "no values",
     "date": "dates or times (convert them to numbers to use them)",
-    "identifier": "labels that hardly ever repeat, like an ID (--categorical keeps them)",
+    "counter": "row numbers or IDs (--numeric keeps them)",
+    "identifier": "labels that are mostly unique, like names or IDs (--categorical keeps them)",
     "other": "neither numbers nor text",
 }
-
-
-@dataclass
-class Field:
-    """A column in use, with what has been seen in it so far."""
-
-    index: int
-    name: str
-    kind: str
-    levels: set[str] = field(default_factory=set)
-    signs: set[str] = field(default_factory=set)
-    missing: frozenset[str] = MISSING_LEVEL
-    is_guess: bool = False  # A category by its look, which later rows can contradict.
+_SIDES = {"weights": "number", "exposure": "number", "groups": "category"}
 
 
 @dataclass
 class Plan:
-    target: Field | None
-    features: list[Field]
-    empty: list[Field] = field(default_factory=list)
+    target: Field | None = None
+    features: list[Field] = field(default_factory=list)
+    sides: dict[str, Field] = field(default_factory=dict)
+    empty: list[Field] = field(default_factory=list)  # Left out, unless later rows have values.
+    left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def fields(self) -> list[Field]:
+        return [*self.features, *self.sides.values(), *([self.target] if self.target else [])]
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """Note a problem and go on, so that one run finds them all."""
+        try:
+            yield
+        except DataError as error:
+            self.problems.append(str(error))
 
 
-def display_names(names: Sequence[str]) -> list[str]:
-    return [name or f"column {j + 1}" for j, name in enumerate(names)]
-
-
-def find_column(names: Sequence[str], wanted: str, flag: str) -> int:
-    """A column by its exact name, else its name in any letter case, else its number from 1."""
-    found = [j for j, name in enumerate(names) if name == wanted]
-    found = found or [j for j, name in enumerate(names) if fold(name) == fold(wanted)]
-    if len(found) > 1:
-        raise DataError(
-            f"{flag} {quote(wanted)} fits columns {found[0] + 1} and {found[1] + 1}. Give the number instead."
-        )
-    if found:
-        return found[0]
-    if re.fullmatch(r"[0-9]{1,12}", wanted.strip()) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    close = get_close_matches(wanted, names[:5000], 1)
-    hint = f"Did you mean {quote(close[0])}? " if close else ""
-    raise DataError(f"{flag} {quote(wanted)} is not a column. {hint}The columns are {listing(names, 12)}.")
-
-
-def find_columns(names: Sequence[str], wanted: Iterable[str], flag: str) -> set[int]:
-    """Each entry is one column, or several with commas between them."""
-    found = set()
-    for entry in wanted:
-        is_list = "," in entry and fold(entry) not in map(fold, names)
-        found |= {find_column(names, part, flag) for part in (entry.split(",") if is_list else [entry])}
-    return found
-
-
-def plan_fit(headings: list[str], chunk: Chunk, options: ReadOptions) -> Plan:
-    names = display_names(headings)
-    dropped = find_columns(names, options.drop, "--drop")
-    forced = find_columns(names, options.categorical, "--categorical") - dropped
-    unnamed = {j for j, name in enumerate(headings) if not name or _ROW_NAMES.fullmatch(name)} - forced
-    usable = [j for j in range(len(names)) if j not in dropped and j not in unnamed]
-    if options.target is not None:
-        target, why = find_column(names, options.target, "--target"), ""
-    elif not usable:
-        raise DataError("no column is left to be the target. Give --target, or --drop fewer columns.")
-    else:
-        plain = [j for word in ("target", "y") for j in usable if fold(names[j]) == word]
-        target = plain[0] if plain else usable[-1]
-        why = f" ({'by its name' if plain else 'the last column'}; choose another with --target)"
-    if target in dropped | forced:
-        flag = "--drop" if target in dropped else "--categorical"
-        raise DataError(
-            f"{quote(names[target])} is the target, so {flag} cannot apply. Choose another --target."
-        )
-    _refuse_duplicates(names, sorted({target, *usable}))
+def plan_fit(source: Source, chunk: Chunk, options: ReadOptions) -> Plan:
+    plan, names = Plan(), display_names(source.names)
+    roles = _roles(plan, names, options)
+    codes = _missing_codes(names, options.missing_values)
+    unnamed = {j for j, name in enumerate(source.names) if not name or _ROW_NAMES.fullmatch(name)} - set(
+        roles
+    )
     if len(names) == 1:
         raise DataError(
             f"there is only one column, {quote(names[0])}. If there should be more, give --delimiter."
         )
-    kind = kind_of(chunk.columns[target])
-    if kind not in ("number", "boolean"):
-        what = {"empty": "no values", "date": "dates"}.get(kind, "text")
-        raise DataError(
-            f"the target {quote(names[target])} holds {what} (from {chunk.place(0)} on), but must "
-            "hold numbers. "
-            f"Choose another with --target, from {listing(names, 12)}."
-        )
+    fields = [Field(j, name, "", codes(j)) for j, name in enumerate(names)]
+    usable = [j for j in range(len(names)) if roles.get(j) != "drop" and j not in unnamed]
+    target = next((j for j, role in roles.items() if role == "target"), None)
+    why = ""
+    if target is None:
+        free = [j for j in usable if roles.get(j) not in _SIDES and j not in source.partitions]
+        target, why = _default_target([fields[j] for j in free], chunk, roles)
+    plan.notes.append(f"The target is {quote(names[target])}{why}.")
+    with plan.trying():
+        refuse_duplicates(names, usable)
+    with plan.trying():
+        plan.target = _target(fields[target], chunk, options.classes, names)
 
-    plan = Plan(Field(target, names[target], kind), [], notes=[f"The target is {quote(names[target])}{why}."])
     left_out = defaultdict(list)
-    for j, (name, column) in enumerate(zip(names, chunk.columns, strict=True)):
+    for found in fields:
+        j, role = found.index, roles.get(found.index)
         if j == target:
             continue
-        kind = "dropped" if j in dropped else "unnamed" if j in unnamed else kind_of(column)
-        if j in forced and kind not in ("empty", "other"):
-            # Among words, "NA" may be Namibia or North America. Among number codes it is a gap.
-            missing = MISSING_LEVEL - {"na"} if kind in ("category", "identifier") else MISSING_LEVEL
-            plan.features.append(Field(j, name, "category", missing=missing))
+        if role in _SIDES:
+            found.kind, found.is_feature, plan.sides[role] = _SIDES[role], False, found
             continue
-        if kind == "number" and is_row_number(name, column):
-            kind = "identifier"
-        elif kind == "number" and (doubt := doubt_about_numbers(name, column)):
-            plan.notes.append(doubt)
-        if kind in KINDS:
-            plan.features.append(Field(j, name, kind, is_guess=not pa.types.is_dictionary(column.type)))
+        if role == "drop" or j in unnamed:
+            found.kind = "dropped" if role else "unnamed"
         else:
-            left_out[kind].append(name)
-        if kind == "empty":
-            plan.empty.append(Field(j, name, kind))
-    plan.notes += [f"Left out {listing(names, 1000)}: {_REASONS[kind]}." for kind, names in left_out.items()]
+            _judge(found, chunk, role, source.typed and j not in source.partitions, plan.notes)
+        if found.kind in KINDS:
+            plan.features.append(found)
+        else:
+            left_out[found.kind].append(found)
+    if not plan.features and left_out.get(
+        "counter"
+    ):  # With nothing else, a count is what y is plotted against.
+        plan.features = left_out.pop("counter")
+        for found in plan.features:
+            found.kind = "number"
+        plan.notes.append(f"Kept {listing([f.name for f in plan.features])}, which may just number the rows.")
+    for kind, group in left_out.items():
+        plan.left_out += [found.name for found in group]
+        plan.notes.append(f"Left out {listing([found.name for found in group], 1000)}: {_REASONS[kind]}.")
+    plan.empty = left_out["empty"]
     if not plan.features:
-        raise DataError(" ".join(["no column is left as a feature.", *plan.notes]))
+        raise_all([*plan.problems, " ".join(["no column is left as a feature.", *plan.notes])])
     return plan
 
 
-def plan_predict(headings: list[str], schema: Schema, options: ReadOptions) -> Plan:
-    names = display_names(headings)
+def _roles(plan: Plan, names: list[str], options: ReadOptions) -> dict[int, str]:
+    """The flag that names each column. --drop overrides a kind, and any other two are an error."""
+    roles: dict[int, str] = {}
+    for role in ("target", *_SIDES, "drop", "categorical", "numeric"):
+        given = getattr(options, role)
+        for entry in [given] if isinstance(given, str) else given or ():
+            with plan.trying():
+                flag = f"--{role}"
+                found = (
+                    {find_column(names, entry, flag)}
+                    if entry is given
+                    else find_columns(names, [entry], flag)
+                )
+                for j in sorted(found):
+                    if (first := roles.setdefault(j, role)) not in (role, "drop"):
+                        raise DataError(_two_roles(names[j], first, role))
+    raise_all(plan.problems)
+    return roles
+
+
+def _two_roles(name: str, first: str, second: str) -> str:
+    if first == "target":
+        return f"{quote(name)} is the target, so --{second} cannot apply. Choose another --target."
+    return f"{quote(name)} is named in both --{first} and --{second}. Give it one role."
+
+
+def _missing_codes(names: Sequence[str], entries: Iterable[str]) -> Callable[[int], frozenset[str]]:
+    """Each column's codes for a gap. An entry is COLUMN=CODE if it starts with a column's name, else CODE."""
+    codes = defaultdict(set)
+    for entry in entries:
+        name, equals, code = entry.rpartition("=")
+        own = [j for j, other in enumerate(names) if fold(other) == fold(name)] if equals else []
+        for j in own or [-1]:
+            codes[j].add(clean(code if own else entry))
+    return lambda j: frozenset(codes[-1] | codes[j])
+
+
+def _default_target(free: list[Field], chunk: Chunk, roles: dict[int, str]) -> tuple[int, str]:
+    if not free:
+        raise DataError("no column is left to be the target. Give --target, or --drop fewer columns.")
+    plain = [found for word in ("target", "y") for found in free if fold(found.name) == word]
+    target, why = (plain[0], "by its name") if plain else (free[-1], "the last column")
+    cells = target.cells(chunk)
+    if not plain and len(free) > 2 and kind_of(cells) == "number" and is_row_number(target.name, cells):
+        target, why = free[-2], "the last column before the row numbers"
+    if roles.get(target.index) == "categorical":
+        raise DataError(_two_roles(target.name, "target", "categorical"))
+    return target.index, f" ({why}; choose another with --target)"
+
+
+def _target(target: Field, chunk: Chunk, classes: bool | None, names: list[str]) -> Field:
+    kind = kind_of(cells := target.cells(chunk))
+    if kind == "category" and pa.types.is_dictionary(cells.type) and kind_of_text(cells) == "number":
+        kind = "number"  # Declared as levels, like ARFF's {0,1}, but all of them numbers.
+    is_words = kind in ("category", "identifier")
+    if (classes and kind == "number") or (classes is not False and (is_words or kind == "boolean")):
+        kind = "category"
+    elif kind not in ("number", "boolean"):
+        what = {"empty": "no values", "date": "dates"}.get(kind, "text")
+        is_two = is_words and len(set(distinct(cells)[0]) - {""}) == 2
+        raise DataError(
+            f"the target {quote(target.name)} holds {what} (from {chunk.place(0)} on), "
+            "but must hold numbers. "
+            + "For its two classes, use `clkit fit` or --family binomial. " * is_two
+            + f"Choose another with --target, from {listing(names, 12)}."
+        )
+    target.kind, target.is_feature = kind, False
+    return target
+
+
+def _judge(found: Field, chunk: Chunk, role: str | None, typed: bool, notes: list[str]) -> None:
+    """Settle the kind of a column that may be a feature."""
+    kind = kind_of(cells := found.cells(chunk), typed)
+    is_words, is_declared = kind in ("category", "identifier"), pa.types.is_dictionary(cells.type)
+    if role == "numeric":
+        kind = "boolean" if kind == "boolean" else "number"
+    elif role == "categorical" and kind != "other":
+        kind = "category"
+    elif kind == "number" and is_row_number(found.name, cells):
+        kind = "counter"
+    elif kind == "number" and (doubt := doubt_about_numbers(found.name, cells)):
+        notes.append(doubt)
+    found.kind, found.is_guess = kind, role is None and not typed and not is_declared
+    # Among words, "NA" may be Namibia or North America. Among number codes it is a gap.
+    found.keeps_na = kind == "category" and is_words and (not found.is_guess or na_is_a_level(cells))
+
+
+def plan_predict(headings: list[str], model: Encoder, options: ReadOptions) -> Plan:
+    plan, names = Plan(), display_names(headings)
     dropped = find_columns(names, options.drop, "--drop")
+    codes = _missing_codes(names, (*model.missing_values, *options.missing_values))
+    columns = list(model.columns) or [Column(name) for name in model.feature_names[: len(names) + 1000]]
+    known = {model.target, model.exposure, *(column.name for column in columns)}
     exact, folded = defaultdict(list), defaultdict(list)
-    columns = [(c.name, c.kind, c.levels) for c in schema.columns] or [
-        (name, "number", ()) for name in schema.feature_names[: len(names) + 1000]
-    ]
-    known = {schema.target, *(name for name, _, _ in columns)}
     for j, name in enumerate(names):
         if j not in dropped:
             exact[name].append(j)
             if name not in known:
                 folded[fold(name)].append(j)
 
-    def locate(name: str) -> int | None:
-        found = exact.get(name) or folded.get(fold(name))
-        if found and len(found) > 1:
-            _refuse_duplicates([name] * len(names), found)
-        return found[0] if found else None
+    def locate(column: Column) -> Field | None:
+        found = exact.get(column.name) or folded.get(fold(column.name))
+        if not found:
+            return None
+        if len(found) > 1:
+            with plan.trying():
+                refuse_duplicates([column.name] * len(names), found)
+        return Field(found[0], column.name, column.kind, codes(found[0]), column)
 
-    features, absent = [], []
-    for name, kind, levels in columns:
-        if (index := locate(name)) is None:
-            absent.append(name)
-        else:
-            missing = MISSING_LEVEL - {level.lower() for level in levels}
-            features.append(Field(index, name, kind, set(levels), missing=missing))
-    if absent:
-        raise DataError(
-            f"the model needs {listing(absent)}, but the columns are {listing(names, 12)}. "
+    columns += [Column(model.exposure)] if model.exposure else []
+    located = list(map(locate, columns))
+    if absent := [column.name for column, found in zip(columns, located, strict=True) if not found]:
+        plan.problems.append(
+            f"the model needs {listing(absent, 100)}, but the columns are {listing(names, 12)}. "
             "Add what is missing, or check --header and --delimiter."
         )
-    target = (
-        locate(schema.target) if options.target is None else find_column(names, options.target, "--target")
-    )
-    return Plan(None if target is None else Field(target, names[target], "boolean"), features)
-
-
-def _refuse_duplicates(names: Sequence[str], used: Sequence[int]) -> None:
-    seen: dict[str, int] = {}
-    for j in used:
-        if seen.setdefault(names[j], j) != j:
-            raise DataError(
-                f"columns {seen[names[j]] + 1} and {j + 1} are both called {quote(names[j])}. "
-                f"Rename one, leave one out with --drop {j + 1}, or give --no-header if that row is data."
-            )
+    raise_all(plan.problems)
+    plan.features = [found for found in located if found]
+    if model.exposure:
+        plan.sides["exposure"] = plan.features.pop()
+    target = model.target if options.target is None else names[find_column(names, options.target, "--target")]
+    plan.target = locate(Column(target, "category" if model.classes else "boolean", model.classes))
+    return plan

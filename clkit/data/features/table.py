@@ -1,247 +1,292 @@
-"""One pass over a table, from cells to features. Files in memory and streams both come through here."""
+"""One pass over a table, from cells to `Part`s. Files in memory and streams both come through here."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from copy import deepcopy
+from contextlib import contextmanager
+from copy import copy, deepcopy
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from clkit.data.cells.meaning import fold
 from clkit.data.cells.source import Chunk, Source
+from clkit.data.columns.decimals import find_decimal
 from clkit.data.columns.kinds import kind_of, kind_of_text
-from clkit.data.columns.values import BadCellError, find_decimal, is_text, read_levels, read_numbers
-from clkit.data.dataset import ReadOptions
-from clkit.data.errors import DataError, counted, listing, quote
+from clkit.data.columns.levels import GAP, Levels, LevelSurvey
+from clkit.data.columns.names import display_names
+from clkit.data.columns.numbers import NumberSurvey
+from clkit.data.columns.values import is_text
+from clkit.data.errors import DataError, counted, listing, quote, raise_all
+from clkit.data.features.census import Census, survey_of
 from clkit.data.features.coded import Part
-from clkit.data.features.encoder import Column, Schema
-from clkit.data.features.plan import Field, Plan, display_names, plan_fit, plan_predict
+from clkit.data.features.encoder import Column, Encoder
+from clkit.data.features.fields import Field, group_codes
+from clkit.data.features.notices import dropping_notice, reading_notices
+from clkit.data.features.plan import Plan, plan_fit, plan_predict
+from clkit.data.options import ReadOptions
 
 
 class TableReader:
-    """Reads a source once. With a model's `schema` it repeats that encoding, and otherwise finds one."""
+    """Reads a source once. With a `model` it repeats that encoding, and otherwise learns one."""
 
-    def __init__(self, source: Source, options: ReadOptions, schema: Schema | None = None) -> None:
-        self._source, self._options, self._model = source, options, schema
-        self._plan = Plan(None, [])
-        self._decimal = options.decimal
-        self._gaps: Counter[str] = Counter()
-        self._schema = schema
-        self.n_read = self.n_kept = 0
+    def __init__(self, source: Source, options: ReadOptions, model: Encoder | None = None) -> None:
+        self._source, self._options, self._model = source, options, model
+        self._plan, self._decimal = Plan(), options.decimal
+        self._is_share = False
+        self._dropped: Counter[str] = Counter()  # The gaps in each column that cost their rows.
+        self._target: Any = NumberSurvey()
+        self.census = Census(())
+        self.n_read = 0
 
     def parts(self) -> Iterator[Part]:
-        is_share = bool(self._plan.features)
-        for chunk in self._source.chunks():
-            if self._plan.features:
-                self._confirm_kinds(chunk)
-            else:
-                self._start(chunk)
-            part = self._convert(chunk)
-            del chunk
-            if len(part.rows):
-                yield part
-        if not is_share:
-            self._require_rows()
+        """After a problem the rest is only searched for more. A share leaves it to `join` to raise them."""
+        with self._noting_a_last_problem():
+            for chunk in self._source.chunks():
+                if self._plan.features:
+                    self._confirm_kinds(chunk)
+                else:
+                    self._start(chunk)
+                part = self._convert(chunk)
+                del chunk
+                if len(part) and not self._problems():
+                    yield part
+        if not self._is_share:
+            self._finish()
 
     def share(self, source: Source) -> "TableReader":
         """A reader of some of the rows, which judges the columns as this one does."""
         if not self._plan.features:
             self._start(next(self._source.chunks()))
-        share = TableReader(source, self._options)
-        share._plan, share._decimal = deepcopy(self._plan), self._decimal
+        share = copy(self)
+        share._source, share._is_share = source, True
+        share._plan, share._dropped, share._target, share.census = deepcopy(
+            (self._plan, self._dropped, self._target, self.census)
+        )
         return share
 
     def join(self, shares: Iterable["TableReader"]) -> None:
         """Take in what the shares have met, as if this reader had read their rows."""
         for share in shares:
-            self.n_read, self.n_kept = self.n_read + share.n_read, self.n_kept + share.n_kept
-            self._gaps += share._gaps
+            self.n_read += share.n_read
+            self._dropped += share._dropped
+            self._plan.problems += share._plan.problems
+            self._target.absorb(share._target)
+            self.census.absorb(share.census)
             for mine, theirs in zip(self._fields(), share._fields(), strict=True):
-                mine.levels |= theirs.levels
-                mine.signs |= theirs.signs
-        self._require_rows()
+                mine.absorb(theirs)
+        self._finish()
 
-    def _require_rows(self) -> None:
-        if not self.n_read:
-            raise DataError(
-                f"there are no data rows below the header {listing(self._source.names, 4)}. "
-                "If that row is data, give --no-header."
-            )
-        if not self.n_kept:
-            worst = listing([name for name, _ in self._gaps.most_common(3)])
-            raise DataError(
-                f"every row has a missing value, mostly in {worst}. Leave columns out with --drop."
-            )
+    def agrees(self, other: "TableReader") -> bool:
+        """Whether two passes met the same table."""
+        return self.census.agrees(other.census) and self._target.agrees(other._target)
+
+    def fits(self, encoder: Encoder) -> bool:
+        """Whether an encoder has the columns, levels and classes of the rows so far."""
+        return self.census.fits(encoder.columns) and set(self._classes()) <= set(encoder.classes)
 
     @property
-    def schema(self) -> Schema:
-        """The encoding, with the levels met so far."""
-        if self._schema is None:
-            assert self._plan.target is not None
-            columns = tuple(Column(f.name, f.kind, tuple(sorted(f.levels))) for f in self._plan.features)
-            self._schema = Schema(self._plan.target.name, columns)
-            name, count = Counter(self._schema.feature_names).most_common(1)[0]
-            if count > 1:
-                raise DataError(
-                    f"a column and a level both give the feature {quote(name)}. Rename the column."
-                )
-        return self._schema
+    def needs_whole(self) -> bool:
+        """Whether the rows so far cannot be encoded before the rest is known."""
+        lacks_a_class = isinstance(self._target, LevelSurvey) and len(self._target.counts) < 2
+        return self._model is None and (self.census.needs_means or lacks_a_class)
+
+    @property
+    def encoder(self) -> Encoder:
+        """The model's, or else what the rows so far give."""
+        if self._model is not None:
+            return self._model
+        plan = self._plan
+        assert plan.target is not None
+        pairs = zip(self.census.learned(), plan.features, strict=True)
+        encoder = Encoder(
+            plan.target.name,
+            tuple(
+                replace(column, unit=field.unit) if any(field.marks) else column for column, field in pairs
+            ),
+            classes=self._classes(),
+            exposure=plan.sides["exposure"].name if "exposure" in plan.sides else None,
+            missing_values=self._options.missing_values,
+            left_out=tuple(plan.left_out),
+        )
+        if name := encoder.repeated_name():
+            raise DataError(f"a column and a level both give the feature {quote(name)}. Rename the column.")
+        return encoder
 
     @property
     def notes(self) -> tuple[str, ...]:
         notes = [*self._source.notes, *self._plan.notes]
         if self._decimal == "," and self._options.decimal is None:
             notes.append("Read commas as decimal marks. If that is wrong, give --decimal '.'.")
-        for field in self._fields():
-            if sign := "".join(field.signs):
-                how = "as fractions, so 50% is 0.5" if sign == "%" else f"without its {sign} signs"
-                notes.append(f"Read {quote(field.name)} {how}.")
-            if field.kind == "category" and self._model is None:
-                levels = sorted(field.levels)
-                notes.append(
-                    f"One-hot encoded {quote(field.name)}, {counted(len(levels), 'level')}: "
-                    f"{listing(levels, 6)}."
-                )
-                if totals := [name for name in levels if re.search(r"(?i)\b(sub)?totals?$", name)]:
-                    notes.append(f"Rows labelled {listing(totals)} were kept. Delete them if they are sums.")
-                spellings = Counter(map(fold, levels))
-                if alike := [name for name in levels if spellings[fold(name)] > 1]:
-                    notes.append(
-                        f"In {quote(field.name)}, {listing(alike)} are different levels, though "
-                        "spelled alike."
-                    )
-        if self.n_kept < self.n_read:
-            where = listing([name for name, _ in self._gaps.most_common()])
-            notes.append(
-                f"Dropped {self.n_read - self.n_kept:,} of {self.n_read:,} rows for missing values in "
-                f"{where}."
-            )
-        return tuple(notes)
+        learned = self.encoder if self._model is None else None
+        notes += reading_notices(self._plan, learned, [*self.census.surveys, self._target])
+        notes += self.census.notes()
+        if self._dropped:
+            notes.append(dropping_notice(self._dropped, self.census.n_rows, self.n_read, self._options))
+        return tuple(dict.fromkeys(notes))
+
+    def _classes(self) -> tuple[str, ...]:
+        if not isinstance(self._target, LevelSurvey):
+            return ()
+        return tuple(self._target.arranged()[0])
 
     def _fields(self) -> list[Field]:
-        return self._plan.features + ([self._plan.target] if self._plan.target else [])
+        return self._plan.fields + self._plan.empty
+
+    def _problems(self) -> list[str]:
+        fields = sorted(self._fields(), key=lambda field: field.index)
+        problems = [*self._plan.problems, *(problem for field in fields for problem in field.problems())]
+        if isinstance(self._target, LevelSurvey) and len(self._target.counts) > 2:
+            problems.append(self._not_two_classes())
+        return list(dict.fromkeys(problems))
+
+    def _not_two_classes(self) -> str:
+        assert self._plan.target is not None
+        classes = self._classes()
+        return (
+            f"the target {quote(self._plan.target.name)} must hold numbers or two classes, but has "
+            f"{counted(len(classes), 'different value')}: {listing(classes, 5)}. "
+            "Recode it into two classes, or choose another with --target."
+        )
+
+    @contextmanager
+    def _noting_a_last_problem(self) -> Iterator[None]:
+        """A fault in the file's structure ends the search, but what was found so far is still told."""
+        try:
+            yield
+        except DataError as error:
+            raise_all([*self._problems(), str(error)] if self._plan.features else [str(error)])
+
+    def _finish(self) -> None:
+        raise_all(self._problems())
+        if not self.n_read:
+            raise DataError(
+                f"there are no data rows below the header {listing(self._source.names, 4)}. "
+                "If that row is data, give --no-header."
+            )
+        if not self.census.n_rows:
+            worst = listing([name for name, _ in self._dropped.most_common(3)])
+            raise DataError(
+                f"every row has a missing value, mostly in {worst}. Leave columns out with --drop."
+            )
+        if len(self._classes()) == 1:
+            raise DataError(self._not_two_classes())
 
     def _start(self, chunk: Chunk) -> None:
         names = self._source.names
         if self._model is None:
-            self._plan = plan_fit(names, chunk, self._options)
+            self._plan = plan = plan_fit(self._source, chunk, self._options)
+            if plan.target and plan.target.kind == "category":
+                self._target = LevelSurvey()
         else:
-            self._plan = plan_predict(names, self._model, self._options)
+            self._plan = plan = plan_predict(names, self._model, self._options)
+        columns = [field.model or Column(field.name, field.kind) for field in plan.features]
+        self.census = Census(columns, known=self._model is not None)
         if self._decimal is None:
-            used = [
-                field.index
-                for field in self._fields()
-                if field.kind == "number" or field is self._plan.target
-            ]
+            used = [field.index for field in plan.fields if field.kind != "category"]
             self._decimal = find_decimal(chunk, used, display_names(names), self._source.delimiter)
 
     def _confirm_kinds(self, chunk: Chunk) -> None:
         for field in self._plan.empty:
-            if kind_of(column := chunk.columns[field.index]) != "empty":
-                row = int(np.argmax(read_levels(column, field.missing)[1] >= 0))
-                raise DataError(
-                    f"{chunk.place(row)}, column {quote(field.name)}: a value, after "
-                    f"{self.n_read + row:,} rows "
-                    "without one. Leave the column out with --drop, or delete the rows above."
+            if kind_of(field.cells(chunk)) != "empty":
+                complaint = (
+                    "a value, after many rows without one. Say what the column holds with --numeric or "
+                    "--categorical, or leave it out with --drop."
                 )
-        for field in self._plan.features:
-            column = chunk.columns[field.index]
-            if field.kind == "category" and field.is_guess and is_text(column.type):
-                levels, codes = read_levels(column, field.missing)
-                new = np.array([name not in field.levels for name in levels] + [False])[codes]
-                if new.sum() > len(new) / 2 and kind_of_text(column) == "number":
-                    raise DataError(
-                        f"{chunk.place(int(new.argmax()))}, column {quote(field.name)}: numbers, "
-                        "after rows of "
-                        "text. Use --categorical if they are all levels, or leave the column out with --drop."
-                    )
+                field.blame(chunk, int(field.blanks(chunk).argmin()), "late", complaint)
+
+    def _confirm_levels(self, chunk: Chunk, field: Field, levels: Levels, survey: LevelSurvey) -> None:
+        """Numbers below rows of text would each become a level."""
+        if field.is_guess and survey.counts and is_text(chunk.columns[field.index].type):
+            new = levels.recode(
+                dict.fromkeys([*survey.counts, GAP], False), True, np.empty(len(levels), bool)
+            )
+            if new.sum() > len(new) / 2 and kind_of_text(field.cells(chunk)) == "number":
+                complaint = (
+                    "numbers, after rows of text. Use --categorical if they are all levels, or leave the "
+                    "column out with --drop."
+                )
+                field.blame(chunk, int(new.argmax()), "late", complaint)
 
     def _convert(self, chunk: Chunk) -> Part:
         m, plan = len(chunk.lines), self._plan
-        numeric = [field for field in plan.features if field.kind != "category"]
-        nominal = [field for field in plan.features if field.kind == "category"]
-        numbers = np.empty((m, len(numeric)), order="F")
-        gaps = [
-            (field, self._numbers(chunk, field, out)) for field, out in zip(numeric, numbers.T, strict=True)
-        ]
-        categories = [read_levels(chunk.columns[field.index], field.missing) for field in nominal]
-        gaps += [(field, codes < 0) for field, (_, codes) in zip(nominal, categories, strict=True)]
-        y = None
-        if plan.target is not None:
-            y = np.empty(m)
-            if self._model is None:
-                gaps.append((plan.target, self._numbers(chunk, plan.target, y)))
-            elif not self._optional_target(chunk, plan.target, y):
-                y = None
+        columns = [field.read(chunk, self._decimal) for field in plan.features]
+        sides = {role: field.read(chunk, self._decimal) for role, field in plan.sides.items()}
+        y = plan.target.read(chunk, self._decimal) if plan.target else None
+        if self._model is not None:
+            y = self._optional_target(y)
+        keep = np.ones(m, bool)
+        for field, cells, survey in zip(plan.features, columns, self.census.surveys, strict=True):
+            can_fill = field.kind == "category" or field.model is None or field.model.fill is not None
+            if self._options.strict or self._options.drop_missing or not can_fill:
+                self._refuse_gaps(chunk, field, cells, keep, self._options.drop_missing)
+            if isinstance(cells, Levels):
+                self._confirm_levels(chunk, field, cells, survey)
+        for role, field in plan.sides.items():
+            if role == "groups":
+                sides[role] = group_codes(sides[role])
+                continue
+            self._refuse_gaps(chunk, field, sides[role], keep, self._options.drop_missing)
+            if (negative := sides[role] < 0).any():
+                field.blame(chunk, int(negative.argmax()), "sign", f"{role} cannot be negative. Correct it.")
+        if plan.target and self._model is None:
+            self._refuse_gaps(
+                chunk, plan.target, y, keep, self._options.drop_missing or not self._options.strict
+            )
+        if self._model is not None and self._options.strict:
+            self._refuse_new_levels(chunk, columns, keep)
 
-        rows = np.arange(self.n_read + 1, self.n_read + m + 1)
-        keep = self._complete_rows(
-            chunk, [(field, gap) for field, gap in gaps if gap is not None and gap.any()]
-        )
-        for field, (levels, codes) in zip(nominal, categories, strict=True):
-            self._meet_levels(chunk, field, levels, codes if keep is None else np.where(keep, codes, -1))
-        if keep is not None:
-            numbers, rows, y = numbers.T.compress(keep, axis=1).T, rows[keep], None if y is None else y[keep]
-            categories = [(levels, codes[keep]) for levels, codes in categories]
-        self.n_read, self.n_kept = self.n_read + m, self.n_kept + len(rows)
-        return Part(numbers, categories, y, rows, chunk.fraction)
+        part = Part(columns, y, sides, np.arange(self.n_read + 1, self.n_read + m + 1), chunk.fraction)
+        part = part if keep.all() else part[keep]
+        self.n_read += m
+        self.census.add(part)
+        if self._model is None and y is not None:
+            self._target.absorb(survey_of(part.y))
+        return part
 
-    def _numbers(self, chunk: Chunk, field: Field, out: np.ndarray) -> np.ndarray | None:
-        """Fill `out` from a column, and return where it has gaps, if it has any."""
-        try:
-            read_numbers(chunk.columns[field.index], out, self._decimal, field.signs, field.kind == "boolean")
-            if np.isfinite(out).all():
-                return None
-            if (infinite := np.isinf(out)).any():
-                complaint = "the value is infinite. Correct it, or empty the cell and give --drop-missing."
-                raise BadCellError(int(infinite.argmax()), complaint)
-        except BadCellError as bad:
-            complaint = bad.complaint
-            if self._model is not None:  # a model has settled which columns are used, and how
-                complaint = re.sub(
-                    r", (leave the column out with --drop|or use --categorical).*", ".", complaint
-                )
-            raise DataError(f"{chunk.place(bad.row)}, column {quote(field.name)}: {complaint}") from None
-        return np.isnan(out)
-
-    def _optional_target(self, chunk: Chunk, field: Field, out: np.ndarray) -> bool:
+    def _optional_target(self, y: Any) -> Any:
         """Rows to predict need no target, so gaps or words in it cost only the comparison with it."""
-        try:
-            if self._numbers(chunk, field, out) is None:
-                return True
-        except DataError:
-            pass
-        self._plan.notes.append(f"Ignored the target {quote(field.name)}: not every row has a number in it.")
-        self._plan.target = None
-        return False
-
-    def _complete_rows(self, chunk: Chunk, gaps: list[tuple[Field, np.ndarray]]) -> np.ndarray | None:
-        if not gaps:
+        target = self._plan.target
+        if target is None or target.model is None:
             return None
-        if not self._options.drop_missing:
-            field, gap = min(gaps, key=lambda pair: (pair[1].argmax(), pair[0].index))
-            row = int(gap.argmax())
-            cell = str(chunk.columns[field.index][row].as_py() or "").strip()
-            is_level = field.kind == "category" and cell.lower() == "na" and self._model is None
-            raise DataError(
-                f"{chunk.place(row)}, column {quote(field.name)}: a missing "
-                f"value{f' ({quote(cell)})' if cell else ''}. "
-                + "Drop such rows with --drop-missing"
-                + (", or leave the column out with --drop." if self._model is None else ".")
-                + (" If it is a level, name the column in --categorical." if is_level else "")
-            )
-        self._gaps.update({field.name: int(gap.sum()) for field, gap in gaps})
-        return ~np.logical_or.reduce([gap for _, gap in gaps])
+        is_whole = (
+            y.counts().keys() <= set(target.model.levels) if isinstance(y, Levels) else not np.isnan(y).any()
+        )
+        if is_whole and not target.problems():
+            return y
+        what = "one of the two classes" if isinstance(y, Levels) else "a number"
+        self._plan.notes.append(f"Ignored the target {quote(target.name)}: not every row has {what} in it.")
+        self._plan.target = None
+        return None
 
-    def _meet_levels(self, chunk: Chunk, field: Field, levels: list[str], codes: np.ndarray) -> None:
-        new = [code for code in np.unique(codes).tolist() if code >= 0 and levels[code] not in field.levels]
-        if new and self._model is not None:
-            row = int(np.isin(codes, new).argmax())
-            raise DataError(
-                f"{chunk.place(row)}, column {quote(field.name)}: the model has never seen the level "
-                f"{quote(levels[codes[row]])}. It knows {listing(sorted(field.levels))}. Correct or "
-                "remove that row."
-            )
-        if new:
-            field.levels.update(levels[code] for code in new)
-            self._schema = None
+    def _refuse_gaps(self, chunk: Chunk, field: Field, cells: Any, keep: np.ndarray, drop: bool) -> None:
+        """Take the rows with a gap off `keep` if they may be dropped. Otherwise they are a fault."""
+        gaps = cells.gaps() if isinstance(cells, Levels) else np.isnan(cells)
+        if not gaps.any():
+            return
+        if drop:
+            keep &= ~gaps
+            self._dropped[field.name] += int(gaps.sum())
+            return
+        row = int(gaps.argmax())
+        cell = str(chunk.columns[field.index][row].as_py() or "").strip()
+        if any(field is side for side in self._plan.sides.values()):
+            other = "fill them in"
+        else:
+            other = "leave --strict off" if self._options.strict else "fit the model again, to learn a mean"
+        shown = f" ({quote(cell)})" if cell else ""
+        complaint = f"a missing value{shown}. Drop such rows with --drop-missing, or {other}."
+        if cell == "NA" and field.kind == "category" and field.is_guess:
+            complaint += " If it is a level, name the column in --categorical."
+        field.blame(chunk, row, "gap", complaint)
+
+    def _refuse_new_levels(self, chunk: Chunk, columns: list[Any], keep: np.ndarray) -> None:
+        for field, cells in zip(self._plan.features, columns, strict=True):
+            if isinstance(cells, Levels) and field.model:
+                known = field.model.levels
+                new = keep & cells.recode(dict.fromkeys([*known, GAP], False), True, np.empty_like(keep))
+                if new.any():
+                    complaint = (
+                        f"the model has never seen {listing(list(cells[new].counts()))}. It knows "
+                        f"{listing(known)}. Correct such rows, or leave --strict off."
+                    )
+                    field.blame(chunk, int(new.argmax()), "new", complaint)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clkit.data.dataset import Dataset
 from clkit.data.errors import DataError, quote
-from clkit.data.features.encoder import Column, Schema
+from clkit.data.features.dataset import Dataset
+from clkit.data.features.encoder import Column, Encoder
 from clkit.data.memory import require_memory
 
 EXAMPLES = {
@@ -49,7 +49,7 @@ def load_example(name: str, k: int | None = None, m: int | None = None, seed: in
     from sklearn.datasets import load_diabetes
 
     data = load_diabetes()
-    schema = Schema("progression", tuple(Column(name) for name in data.feature_names))
+    schema = Encoder("progression", tuple(Column(name) for name in data.feature_names))
     return Dataset(data.data, data.target, schema, schema.feature_names, name=key)
 
 
@@ -81,7 +81,7 @@ def _scenario(number: int, k: int, m: int, seed: int) -> Dataset:
         _draw_rows(A[start : start + step], number, k, rng)
     signal, noise = A @ x, rng.standard_normal(m)
     b = signal + 0.1 * np.linalg.norm(signal) / np.linalg.norm(noise) * noise
-    schema = Schema("y", n_unnamed=n)
+    schema = Encoder("y", n_unnamed=n)
     return Dataset(A, b, schema, schema.feature_names, truth=x, name=f"scenario{number}")
 
 

@@ -69,5 +69,8 @@ def read_on_workers(
         read.append(done)
         if on_progress:
             on_progress(len(read) / len(shares))
-    stream.join(read)
-    return True
+    if stream.join(read):
+        return True
+    # Gaps needed the means of the whole table, which are known only now.
+    tally.next_row, tally.columns, tally.parts = 0, (), []
+    return read_on_workers(client, stream, tally, on_progress)

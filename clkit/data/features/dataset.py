@@ -1,4 +1,4 @@
-"""What goes into the readers, and what comes out."""
+"""A table as one matrix, with a column for each level: whole, or in blocks of rows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clkit.data.errors import quote
-from clkit.data.features.encoder import Schema
-from clkit.data.options import ReadOptions as ReadOptions
+from clkit.data.features.encoder import Encoder
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +17,7 @@ class Dataset:
 
     X: Any  # An ndarray, or a scipy.sparse.csc_array.
     y: Any  # An ndarray. Only `read_features` can give None.
-    schema: Schema
+    schema: Encoder
     feature_names: Sequence[str]
     notes: tuple[str, ...] = ()
     truth: np.ndarray | None = None  # The true coefficients of synthetic data.

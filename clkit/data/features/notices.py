@@ -1,0 +1,62 @@
+"""The notices of how a file's columns were read: one for each choice, however many columns it concerns."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from clkit.data.columns.numbers import NumberSurvey
+from clkit.data.errors import counted, listing, quote
+from clkit.data.features.encoder import Encoder
+from clkit.data.features.plan import Plan
+from clkit.data.options import ReadOptions
+
+_FACTORS_IN_FULL = 3
+
+
+def reading_notices(plan: Plan, learned: Encoder | None, surveys: Sequence[Any]) -> Iterator[str]:
+    """`surveys` are those of the features and then of the target. Nothing is `learned` at prediction."""
+    ways = defaultdict(list)
+    for field in plan.fields:
+        if how := field.how_read():
+            ways[how].append(field.name)
+    yield from (f"Read {listing(names)} {how}." for how, names in ways.items())
+    if learned is None:
+        return
+    if learned.classes:
+        yield f"The target is 1 for {quote(learned.classes[1])}, and 0 for {quote(learned.classes[0])}."
+    yield from _factors(learned)
+    if places := [factor.name for factor in learned.factors if "NA" in factor.levels]:
+        yield f"'NA' is a level in {listing(places)}. If it means a missing value, give --missing-value NA."
+    codes = defaultdict(list)
+    for name, survey in zip([*(c.name for c in learned.columns), learned.target], surveys, strict=True):
+        for code, times in survey.likely_codes() if isinstance(survey, NumberSurvey) else ():
+            codes[repr(code + 0).removesuffix(".0")].append((name, times))
+    for code, found in codes.items():
+        yield (
+            f"The value {code} comes {sum(times for _, times in found):,} times in "
+            f"{listing([name for name, _ in found])}, apart from the other values. If it means a missing "
+            f"value, give --missing-value {code}."
+        )
+
+
+def _factors(encoder: Encoder) -> Iterator[str]:
+    if len(factors := encoder.factors) <= _FACTORS_IN_FULL:
+        for factor in factors:
+            count = counted(len(factor.levels), "level")
+            yield f"Read {quote(factor.name)} as {count}: {listing(factor.levels, 6)}."
+        return
+    widest = sorted(factors, key=lambda factor: -len(factor.levels))[:8]
+    more = f" and {len(factors) - 8:,} more" if len(factors) > 8 else ""
+    sizes = ", ".join(f"{quote(factor.name)} ({len(factor.levels):,})" for factor in widest)
+    yield f"Read {len(factors):,} columns as levels: {sizes}{more}."
+
+
+def dropping_notice(gaps: Counter[str], n_kept: int, n_read: int, options: ReadOptions) -> str:
+    lost, where = n_read - n_kept, listing(sorted(gaps, key=lambda name: (-gaps[name], name)))
+    notice = f"Dropped {lost:,} of {n_read:,} rows for missing values in {where}."
+    if options.drop_missing and lost > n_read / 10:
+        return (
+            f"Warning: --drop-missing cost {lost / n_read:.0%} of the rows. {notice} "
+            "Without it, only rows with no target are dropped."
+        )
+    return notice
