@@ -14,7 +14,8 @@ from clkit.data.features.dataset import Block
 from clkit.data.features.encoder import Encoder
 from clkit.data.memory import available_memory
 from clkit.data.options import ReadOptions
-from clkit.data.raw.formats import detect_format, open_bytes
+from clkit.data.raw.compression import open_bytes
+from clkit.data.raw.formats import detect_format
 from clkit.data.raw.pipes import as_file
 from clkit.data.readers.opening import open_source
 

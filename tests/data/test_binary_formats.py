@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 from scipy import io, sparse
 
-from clkit.data import DataError, ReadOptions, read_dataset
+from clkit.data import DataError, ReadOptions, read_dataset, read_features
 
 A = np.array([[1.0, 0, 2], [0, 3, 0]])
 b = np.array([5.0, -1])
@@ -157,3 +157,35 @@ def test_matrices_can_drop_rows_and_columns(read):
     data = read(LIBSVM + "1 1:nan\n2 2:nan 3:4\n", drop=("x2",), drop_missing=True)
     assert data.X.toarray().tolist() == [[1, 2], [0, 0], [0, 4]]
     assert (list(data.feature_names), data.rows.tolist()) == (["x1", "x3"], [1, 2, 4])
+
+
+@pytest.mark.parametrize("save", [lambda path, arrays: np.savez(path, **arrays), io.savemat])
+def test_the_target_is_the_one_that_goes_with_the_matrix(tmp_path, save):
+    path = tmp_path / "a.npz"
+    save(path, {"X": A, "y": b, "b": 2 * b})
+    assert read_dataset(path).y.tolist() == [5, -1]
+    assert read_dataset(path, ReadOptions(target="b")).y.tolist() == [10, -2]
+    save(path, {"A": A, "b": b, "x": np.ones(3), "y": 2 * b})
+    assert read_dataset(path).y.tolist() == [5, -1]
+
+
+def test_query_ids_are_ignored_with_a_notice(read):
+    data = read("5 qid:q7 1:1 3:2 # doc\n-1 qid:8 2:3\n")
+    assert np.array_equal(data.X.toarray(), A)
+    assert "qid" in data.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("training", "target", "new", "message"),
+    [
+        ("1,5,3\n4,2,6\n", None, "0 0:7 1:8\n", "index 0.*zero_based=False"),
+        ("1 0:1 1:2\n", None, "0 1:7 2:8\n", "count from 1, but the model's count from 0"),
+        ("1,5,3\n4,2,6\n", "1", "0 1:7 2:8\n", "target in column 1"),
+    ],
+)
+def test_libsvm_columns_are_never_shifted(read, write, training, target, new, message):
+    schema = read(training, target=target).schema
+    with pytest.raises(DataError, match=message):
+        read_features(write(new), schema)
+    schema = read("1,5,3\n4,2,6\n").schema
+    assert read_features(write("0 1:7 2:8\n"), schema).X.toarray().tolist() == [[7, 8]]

@@ -6,8 +6,29 @@ from clkit.data.cells.meaning import any_number, is_date, is_missing, is_value, 
 from clkit.data.errors import DataError, quote
 
 
+def is_axis(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row's numbers are years, or count evenly, as headings do and the rows below do not."""
+    numbers = {j: value for j, cell in enumerate(row) if (value := any_number(cell)) is not None}
+    values = list(numbers.values())
+    steps = {round(b - a, 9) for a, b in pairwise(values)}
+    if len(values) < 3 or min(steps) <= 0 <= max(steps):
+        return False
+    under = [[any_number(other[j]) for j in numbers if j < len(other)] for other in below[:5]]
+    if all(map(_is_year, values)):
+        return not any(all(map(_is_year, other)) for other in under)
+    following = [value or 0 for value in under[0]] if under else []
+    is_even = len(steps) == 1 and steps != {round(b - a, 9) for a, b in pairwise(following)}
+    return is_even and len(values) >= 6
+
+
+def _is_year(value: float | None) -> bool:
+    return value is not None and value.is_integer() and 1700 <= value <= 2200
+
+
 def numbers_are_names(row: list[str], below: list[list[str]], columns: list[int], place: str) -> bool:
     """Whether a first row with numbers in it (years, wavelengths, gene numbers) is a header."""
+    if is_axis(row, below):
+        return True
     cells = {j: row[j] for j in columns if j < len(row) and not is_missing(row[j])}
     dated = {
         j for j in cells if not below or any(j < len(other) and is_date(other[j]) for other in below[:9])

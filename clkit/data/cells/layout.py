@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from clkit.data.cells.headers import numbers_are_names
+from clkit.data.cells.headers import is_axis, numbers_are_names
 from clkit.data.cells.meaning import any_number, clean, is_date, is_missing, is_value
 from clkit.data.errors import DataError, quote
 
@@ -51,13 +51,15 @@ def find_layout(sample: list[Row], header: bool | None, word: str) -> Layout:
     first = next((i for i in range(details, len(rows)) if _is_data(rows[i], columns, width)), len(rows))
     at = _header_above(sample[: first + 1], rows[:first], width)
     notes = []
+    if at is not None and first < len(rows) and _outnames(rows[first], rows[at], rows[first + 1 :]):
+        at = None
     if at is None and first == len(rows):
         at = 0
     if at is None:
         while first and sample[first - 1][0] + 1 == sample[first][0] and _has_gaps(rows[first - 1], columns):
             first -= 1
         at, place = first, f"{word} {sample[first][0]}"
-        if header is not False and at and extent(rows[at - 1]) > 1 and _is_short_header(sample, rows, at):
+        if header is not False and at and _is_short_header(sample, rows, at):
             raise DataError(
                 f"{word} {sample[at - 1][0]} has {len(rows[at - 1])} names, but {place} has {width} cells. "
                 "Name every column, put quotes around numbers with commas, or give --delimiter or "
@@ -95,6 +97,11 @@ def _details_end(sample: list[Row], rows: list[list[str]]) -> int:
     return 0
 
 
+def _outnames(row: list[str], title: list[str], below: list[list[str]]) -> bool:
+    """Whether a row of years is the header, and the few words above it only a title."""
+    return 2 * sum(map(bool, title)) <= sum(map(bool, row)) and is_axis(row, below)
+
+
 def _has_gaps(row: list[str], columns: list[int]) -> bool:
     """Whether a row that was too empty to pass for data has only values and gaps where numbers go."""
     cells = [row[j] for j in columns if j < len(row)]
@@ -106,6 +113,8 @@ def _has_gaps(row: list[str], columns: list[int]) -> bool:
 def _is_short_header(sample: list[Row], rows: list[list[str]], at: int) -> bool:
     """Whether the row right above the data is all words, and so no title to skip in silence."""
     above = rows[at - 1]
+    if extent(above) < 2 or is_axis(rows[at], rows[at + 1 :]):
+        return False
     return sample[at - 1][0] + 1 == sample[at][0] and not any(map(is_value, above)) and above[0][:1] != "#"
 
 

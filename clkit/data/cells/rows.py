@@ -1,4 +1,4 @@
-"""Rows of a text file or a sheet that are not data: blank and ragged rows, footnotes and totals."""
+"""Rows of a text file or a sheet that are not data: blank and ragged rows, and totals."""
 
 import re
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from clkit.data.cells.footnotes import table_end
 from clkit.data.cells.layout import Row, extent
 from clkit.data.cells.meaning import any_number, clean, is_missing
 from clkit.data.cells.source import Chunk
@@ -17,30 +18,17 @@ _TOTAL = re.compile(
     r"( ?\(.*\))?:?",
     re.IGNORECASE,
 )
-_FOOTNOTE = re.compile(r"(sources?|notes?)\s*:|[*#†©]+\s|```", re.IGNORECASE)
 _MAX_SUMMARY_ROWS = 3
-
-
-def is_footnote(cells: list[str], width: int) -> bool:
-    """Whether a row at the end of the table is prose: a lone cell of text, or a marked remark."""
-    first = clean(cells[0])
-    if _FOOTNOTE.match(first):
-        return not any(any_number(clean(cell)) is not None for cell in cells[width - 1 :])
-    if width == 1 or extent(cells) != 1 or any_number(first) is not None:
-        return False
-    return len(cells) < width or " " in first  # A single word in a full row is a row with gaps.
 
 
 def to_columns(
     rows: list[Row], width: int, word: str, is_last: bool, notes: list[str]
 ) -> tuple[list[Any], np.ndarray]:
     """The cells of rows that are not blank as columns, with their line numbers."""
-    end = len(rows)
-    while is_last and end and is_footnote(rows[end - 1][1], width):
-        end -= 1
+    end = table_end(rows, width) if is_last else len(rows)
     if end < len(rows):
-        line, cells = rows[end]
-        notes.append(f"Skipped the text from {word} {line} on, below the table: {quote(cells[0])}.")
+        line, text = rows[end][0], " ".join(filter(None, rows[end][1]))
+        notes.append(f"Skipped the text from {word} {line} on, below the table: {quote(text)}.")
     for line, cells in rows[:end]:
         if len(cells) != width and (len(cells) < width or extent(cells) > width):
             raise DataError(

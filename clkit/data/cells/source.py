@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from clkit.data.cells.meaning import clean
+from clkit.data.errors import DataError, counted
+
 BLOCK_BYTES = 2**25
 
 
@@ -35,3 +38,20 @@ class Source(ABC):
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
         """One pass over the rows. No chunk is empty."""
+
+
+class LoadedSource(Source):
+    """A table that its library reads whole."""
+
+    typed = True
+
+    def __init__(self, columns: dict[str, Any], lines: np.ndarray, word: str, notes: list[str]) -> None:
+        if not columns or not len(lines):
+            raise DataError(
+                f"there is no data: {counted(len(lines), 'row')} and {counted(len(columns), 'column')}."
+            )
+        self.names, self.notes = [clean(name) for name in columns], notes
+        self._chunk = Chunk(list(columns.values()), lines, 1.0, ((0, word),))
+
+    def chunks(self) -> Iterator[Chunk]:
+        yield self._chunk

@@ -27,15 +27,15 @@ def read_matrix(path: Path, kind: str, options: ReadOptions, model: Encoder | No
         file = LibsvmFile(path, options.encoding, notes)
         (X, y), target, place = file.load(), "y", file.place
         uses_zero = bool((X.indices == 0).any())
-        if uses_zero and model is not None and model.n_unnamed and model.first_index:
-            raise DataError("it has the index 0, but the model's features count from 1. Renumber them.")
+        if model is not None:
+            _check_numbering(X, uses_zero, model)
         first = 0 if uses_zero or (model is not None and not model.first_index) else 1
         X = X[:, first:]
         if uses_zero:
             notes.append("The indices count from 0, so the first feature is x0.")
     else:
-        (X, y, target), place = load_arrays(path, kind, model is None), lambda row: f"row {row + 1}"
-        first = 1 if model is None else model.first_index
+        X, y, target = load_arrays(path, kind, options.target, model is None, notes)
+        first, place = 1 if model is None else model.first_index, lambda row: f"row {row + 1}"
     if options.categorical or options.sheet or (options.target or target).lower() != target.lower():
         raise DataError(
             f"--target, --categorical and --sheet do not apply: this format's target is always {target}."
@@ -94,6 +94,27 @@ def _drop(X: Any, schema: Encoder, drop: tuple[str, ...], notes: list[str]) -> t
     notes.append(f"Left out {listing(dropped, 1000)}: as --drop asks.")
     kept = np.flatnonzero(keep).tolist()
     return X[:, kept], Encoder(schema.target, tuple(Column(names[j]) for j in kept), 0, schema.first_index)
+
+
+def _check_numbering(X: Any, uses_zero: bool, model: Encoder) -> None:
+    """Refuse a LIBSVM file whose indices would meet the wrong coefficients."""
+    numbers = [int(c.name[1:]) for c in model.columns if re.fullmatch(r"x[0-9]{1,9}", c.name)]
+    if len(numbers) < len(model.columns):
+        return  # Columns with true names, which `_match` refuses.
+    last, highest = max(numbers, default=model.n_unnamed - 1 + model.first_index), X.shape[1] - 1
+    from_zero = not model.first_index or 0 in numbers
+    if uses_zero and not from_zero:
+        raise DataError(
+            "it has the index 0, but the model's features count from 1. Add 1 to every index "
+            "(in scikit-learn, save it with zero_based=False)."
+        )
+    if from_zero and not uses_zero and highest == last + 1 and 2 * (X.indices == highest).sum() > X.shape[0]:
+        raise DataError("its indices count from 1, but the model's count from 0. Take 1 from every index.")
+    if re.fullmatch(r"x[0-9]{1,9}", model.target) and int(model.target[1:]) < last > highest:
+        raise DataError(
+            f"the model's table had its target in column {model.target[1:]}, so its features run to x{last}, "
+            f"but these indices end at {highest}. Number them as the table's columns, or give a table."
+        )
 
 
 def _match(X: Any, model: Encoder, first: int, pad: bool, notes: list[str]) -> Any:

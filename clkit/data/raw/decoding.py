@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from clkit.data.errors import DataError, quote
-from clkit.data.raw.formats import open_bytes
+from clkit.data.raw.compression import open_bytes
 
 _SAMPLE_BYTES = 2**24
 _MARKS = {
@@ -45,10 +45,7 @@ def detect_encoding(path: Path, given: str | None, notes: list[str]) -> str:
             return encoding
     controls = re.findall(rb"[\x00-\x08\x0e-\x19]", start)
     if len(controls) > max(2, len(start) / 50):
-        raise DataError(
-            "this is binary data, not CSV, TSV, xlsx, Parquet, LIBSVM, .npz or .mat. "
-            "If it is text after all, give --encoding."
-        )
+        raise DataError("this is binary data in an unknown format. Export the table as CSV or Parquet.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head, final=len(head) < _SAMPLE_BYTES)
     except UnicodeDecodeError:
@@ -97,3 +94,10 @@ def to_utf8(text: str, first_line: int, encoding: str) -> bytes:
             f"line {line} has a byte (0x{ord(text[error.start]) & 0xFF:02X}) that is not "
             f"{encoding.removesuffix('-sig')}. Give --encoding (cp1252, say), or save the file as UTF-8."
         ) from None
+
+
+def read_text(path: Path, given: str | None, notes: list[str]) -> bytes:
+    """A whole text file as UTF-8."""
+    encoding = detect_encoding(path, given, notes)
+    with open_text(path, encoding) as (text, _):
+        return to_utf8(text.read(), 1, encoding)

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from clkit.data.cells.footnotes import TAIL_ROWS, is_footnote, may_start_notes
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
-from clkit.data.cells.meaning import any_number, clean
-from clkit.data.cells.rows import is_footnote, to_columns, without_blank_rows, without_totals
+from clkit.data.cells.meaning import any_number, clean, is_value
+from clkit.data.cells.rows import to_columns, without_blank_rows, without_totals
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.errors import DataError, quote
 from clkit.data.options import ReadOptions
 from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
 
 CHUNK_CHARACTERS = 2**24
+_SPACES_THEN_TABS = " \t"  # Spaces separate up to the first tab, so text after it needs no quotes.
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
@@ -34,8 +37,6 @@ class DelimitedSource(Source):
         with open_text(path, self._encoding) as (text, _):
             head = list(islice(text, 3 * SAMPLE_ROWS))
             to_utf8("".join(head), 1, self._encoding)
-            if re.match(r'\s*(\{\s*"|\[\s*[{\[]|<[?!]|<html|<table)', "".join(head[:2]), re.IGNORECASE):
-                raise DataError("this is JSON, HTML or XML, not a table. Save it as CSV or .xlsx.")
             declared = re.fullmatch(r'"?sep=(.)"?\W*', head[0], re.IGNORECASE) if head else None
             if declared:
                 head[0] = "\n"
@@ -59,7 +60,7 @@ class DelimitedSource(Source):
             while following:
                 text = following + stream.read(length) + stream.readline()
                 is_first, following = line == self._first_line, stream.readline()
-                parsed = self._split_regular(text, line)
+                parsed = self._split_regular(text, line, not following)
                 if parsed is None:
                     own = io.StringIO(text).readlines()
                     lines = _Counted(chain(own, [following] if following else [], stream))
@@ -81,13 +82,15 @@ class DelimitedSource(Source):
                 if len(chunk.lines):
                     yield chunk if following else without_totals(chunk, is_first, self.notes)
 
-    def _split_regular(self, text: str, first_line: int) -> tuple[list[Any], np.ndarray] | None:
+    def _split_regular(
+        self, text: str, first_line: int, is_last: bool
+    ) -> tuple[list[Any], np.ndarray] | None:
         """Columns and line numbers, or None unless each line that is not empty is one complete row."""
         delimiter, width = self._delimiter, len(self.names)
         data = to_utf8(text, first_line, self._encoding)
         if not data.endswith(b"\n") or data.endswith(b"\n\n"):
             data = data.rstrip(b"\n") + b"\n"
-        if b'"' in data and f'{delimiter} "'.encode() in data:
+        if delimiter == _SPACES_THEN_TABS or (b'"' in data and f'{delimiter} "'.encode() in data):
             return None
         if delimiter == " ":
             if b'"' in data:
@@ -115,9 +118,15 @@ class DelimitedSource(Source):
         ):
             return None
         columns, lines = without_blank_rows(table.columns[:width], lines + first_line)
-        if len(lines) and is_footnote([column[-1].as_py() for column in columns], width):
-            return None
-        return columns, lines
+        return None if is_last and len(lines) and _may_end_in_notes(columns, lines) else (columns, lines)
+
+
+def _may_end_in_notes(columns: list[Any], lines: np.ndarray) -> bool:
+    return (
+        is_footnote([column[-1].as_py() for column in columns], len(columns))
+        or bool((np.diff(lines[-TAIL_ROWS - 1 :]) > 1).any())
+        or any(map(may_start_notes, columns[0][-TAIL_ROWS:].to_pylist()))
+    )
 
 
 class _Counted:
@@ -133,15 +142,25 @@ class _Counted:
         self.ended = True
 
 
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == _SPACES_THEN_TABS:
+        parts = (line.lstrip(" ").partition("\t") for line in lines)
+        lines, delimiter = (
+            ("\t".join(left.split()) + (tab + right or "\n") for left, tab, right in parts),
+            "\t",
+        )
+    elif delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
 def _records(
     lines: Iterable[str], delimiter: str, first_line: int, keep_blank: bool = False
 ) -> Iterator[Row]:
-    counted = _Counted(
-        (line.strip().replace("\t", " ") + "\n" for line in lines) if delimiter == " " else lines
-    )
+    counted = _Counted(lines)
     line = first_line
     try:
-        for cells in csv.reader(counted, delimiter=delimiter, skipinitialspace=True):
+        for cells in _split(counted, delimiter):
             if counted.ended:
                 raise csv.Error
             if keep_blank or extent(cells):
@@ -170,8 +189,7 @@ def _guess_delimiter(head: list[str]) -> str:
         if not any(delimiter in line for line in lines) or (delimiter == " " and most_rows > len(lines) / 2):
             continue
         try:
-            source = (line.strip() for line in lines) if delimiter == " " else lines
-            rows = list(csv.reader(source, delimiter=delimiter, skipinitialspace=True))
+            rows = list(_split(lines, delimiter))
         except csv.Error:
             continue
         lengths = Counter(len(row) for row in rows if len(row) > 1)
@@ -186,4 +204,33 @@ def _guess_delimiter(head: list[str]) -> str:
             most_rows = max(most_rows, count)
             if delimiter != " " or (has_numbers and count > len(rows) / 2):
                 scores[delimiter] = (has_numbers, count * whole / len(cells))
-    return max(scores, key=scores.__getitem__, default=",")
+    best = max(scores, key=scores.__getitem__, default=",")
+    return _aligned(lines) if best == "\t" else best
+
+
+def _aligned(lines: list[str]) -> str:
+    """The separator of lines with tabs, which may only be part of the space that aligns their columns."""
+    tabbed = list(_split(lines, "\t"))
+    # Several numbers in one cell, which are not the groups of 1 234 567.
+    crowded = sum(
+        any(
+            sum(any_number(word) is not None for word in cell.split()) > 1 and not is_value(clean(cell))
+            for cell in row[:30]
+        )
+        for row in tabbed
+    )
+    regular = _most_alike(tabbed)
+    for delimiter in (" ", _SPACES_THEN_TABS):
+        with suppress(csv.Error):
+            rows = list(_split(lines, delimiter))
+            alike = _most_alike(rows)
+            if crowded > len(lines) / 2 and alike >= regular and len(rows[0]) >= len(rows[-1]):
+                return delimiter
+            # Doubled tabs: the longer rows have blank cells to spare.
+            if alike == len(rows) > regular and len(rows[0]) == min(map(len, tabbed)):
+                return delimiter
+    return "\t"
+
+
+def _most_alike(rows: list[list[str]]) -> int:
+    return max(Counter(map(len, rows)).values())

@@ -11,16 +11,18 @@ import numpy as np
 
 from clkit.data.errors import DataError, quote
 from clkit.data.memory import require_memory
-from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
+from clkit.data.raw.decoding import read_text
 
 _SOLVER_BYTES_PER_FEATURE = 100
 
 
 class LibsvmFile:
     def __init__(self, path: Path, encoding: str | None, notes: list[str]) -> None:
-        encoding = detect_encoding(path, encoding, notes)
-        with open_text(path, encoding) as (text, _):
-            self._data = to_utf8(text.read(), 1, encoding)
+        self._data = read_text(path, encoding, notes)
+        if b"qid:" in self._data:
+            self._data, count = re.subn(rb"(?m)^([ \t]*[^\s#]+)[ \t]+qid:\S*", rb"\1", self._data)
+            if count:
+                notes.append("Ignored the qid: fields, which group the rows for ranking.")
 
     def load(self) -> tuple[Any, np.ndarray]:
         """A CSR matrix whose column j holds index j, and the targets."""
@@ -51,6 +53,11 @@ class LibsvmFile:
 
 def _check_line(number: int, fields: list[bytes]) -> None:
     """Say what scikit-learn's reader objected to, and where."""
+    if re.fullmatch(rb"\d+(,\d+)+", fields[0]):
+        raise DataError(
+            f"line {number} starts with {quote(fields[0].decode())}: several labels, or a decimal comma. "
+            "The target must be one number, such as 2.5."
+        )
     if not _is_number(fields[0]):
         raise DataError(
             f"line {number} starts with {quote(fields[0].decode())}, but the target must be a number."
@@ -59,7 +66,7 @@ def _check_line(number: int, fields: list[bytes]) -> None:
     for field in fields[1:]:
         index, _, value = field.partition(b":")
         if index == b"qid":
-            continue
+            raise DataError(f"line {number}: qid: must come right after the target. Move it, or remove it.")
         if not re.fullmatch(rb"\d{1,100}", index) or not _is_number(value):
             raise DataError(
                 f"line {number}: {quote(field.decode())} is not index:value, as in 3:0.5. Correct it."

@@ -1,78 +1,63 @@
-"""One sheet of an xlsx workbook. Cells become text, so that the rules for CSV apply unchanged."""
+"""Excel's .xlsx and .xlsm workbooks."""
 
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import closing
-from itertools import islice
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 import openpyxl
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
-from clkit.data.cells.meaning import fold
-from clkit.data.cells.rows import to_columns, without_totals
-from clkit.data.cells.source import Chunk, Source
-from clkit.data.errors import DataError, listing, quote
-from clkit.data.options import ReadOptions
+from clkit.data.cells.merged import Area
+from clkit.data.cells.sheet import Sheet, SheetSource
 
 
-class ExcelSource(Source):
-    def __init__(self, path: Path, options: ReadOptions, names_only: bool = False) -> None:
-        self.notes: list[str] = []
-        self._decimal = options.decimal or "."
+class XlsxSource(SheetSource):
+    @contextmanager
+    def _open(self, path: Path) -> Iterator[Sequence[Sheet]]:
+        with zipfile.ZipFile(path) as archive:
+            settings = next(name for name in archive.namelist() if re.fullmatch(r"xl/workbook\d*\.xml", name))
+            is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(settings)))
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # They concern styles and extensions, never values.
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-                sheet = self._choose(book.worksheets, options.sheet)
-                rows = list(islice(self._read(sheet), SAMPLE_ROWS if names_only else None))
-        margin = min(
-            (next(j for j, cell in enumerate(cells) if cell.strip()) for _, cells in rows), default=0
-        )
-        width = max((len(cells) for _, cells in rows), default=0)
-        rows = [(number, cells[margin:] + [""] * (width - len(cells))) for number, cells in rows]
-        layout = find_layout(rows[:SAMPLE_ROWS], options.header, "row")
-        self.names = layout.names + [""] * (width - margin - len(layout.names))
-        self.notes += layout.notes
-        self._rows = rows[layout.start :]
+                yield [_XlsxSheet(sheet, is_stale) for sheet in book.worksheets]
 
-    def chunks(self) -> Iterator[Chunk]:
-        columns, lines = to_columns(self._rows, len(self.names), "row", True, self.notes)
-        if len(lines):
-            yield without_totals(Chunk(columns, lines, 1.0, ((0, "row"),)), True, self.notes)
 
-    def _choose(self, sheets: list[Any], wanted: str | None) -> Any:
-        titles = [sheet.title for sheet in sheets]
-        if wanted is not None:
-            for key, sheet in [*zip(titles, sheets, strict=True), *enumerate(sheets, 1)]:
-                if fold(str(key)) == fold(wanted):
-                    return sheet
-            raise DataError(f"--sheet {quote(wanted)} is not among the sheets: {listing(titles, 20)}.")
-        heads = {
-            sheet: list(islice(self._read(sheet), 20)) for sheet in sheets if sheet.sheet_state == "visible"
-        }
-        filled = [sheet for sheet, rows in heads.items() if rows]
-        tables = [sheet for sheet in filled if sum(len(cells) > 1 for _, cells in heads[sheet]) > 1] or filled
-        if not tables:
-            raise DataError("no visible sheet holds any data. Choose a hidden one with --sheet.")
-        if len(sheets) > 1:
-            others = listing([title for title in titles if title != tables[0].title])
-            self.notes.append(f"Read the sheet {quote(tables[0].title)}. Choose among {others} with --sheet.")
-        return tables[0]
+class _XlsxSheet(Sheet):
+    def __init__(self, sheet: Any, is_stale: bool) -> None:
+        self._sheet, self._is_stale = sheet, is_stale
+        self.title, self.is_visible = sheet.title, sheet.sheet_state == "visible"
 
-    def _read(self, sheet: Any) -> Iterator[Row]:
-        sheet.reset_dimensions()  # Some programs record a wrong size, which would cut the table short.
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells = [self._text(value) for value in values]
-            if filled := extent(cells):
-                yield number, cells[:filled]
+    def values(self) -> Iterable[Sequence[Any]]:
+        self._sheet.reset_dimensions()  # Some programs record a wrong size, which would cut the table short.
+        return self._sheet.iter_rows(values_only=True)
 
-    def _text(self, value: Any) -> str:
-        if not isinstance(value, float):
-            return "" if value is None else str(value)
-        text = repr(value).removesuffix(".0")
-        # A stored 1.234 is no thousand, and one more zero says so.
-        return (text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text).replace(
-            ".", self._decimal
-        )
+    def marks(self) -> tuple[list[Area], set[tuple[int, int]]]:
+        # openpyxl shows these only if it loads every cell as an object, twice, so look at the XML itself.
+        with self._sheet._get_source() as xml:
+            if not re.search(rb"mergeCell |[<:]f[ >]", xml.read()):
+                return [], set()
+        areas, saved = [], {}
+        row = 0
+        with self._sheet._get_source() as xml:
+            for _, element in iterparse(xml):
+                if element.tag.endswith("}mergeCell"):
+                    left, top, right, bottom = range_boundaries(element.get("ref"))
+                    areas.append(Area(top, left - 1, bottom, right - 1))
+                elif element.tag.endswith("}row"):
+                    row, column = int(element.get("r", row + 1)), 0
+                    for cell in element:
+                        column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+                        if cell.find("{*}f") is not None:
+                            value = cell.findtext("{*}v")
+                            is_text = cell.get("t") in ("str", "inlineStr")  # Its result may truly be "".
+                            saved[row, column - 1] = value or ("text" if is_text else None)
+                    element.clear()
+        # XlsxWriter saves 0 for every formula, and asks Excel to calculate them on opening.
+        are_placeholders = self._is_stale and set(saved.values()) == {"0"}
+        return areas, {place for place, value in saved.items() if value is None or are_placeholders}

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from clkit.data import DataError
+
+TABLE = "g,a,b,y\np,1.5,7,1\nq,2.5,4,2\np,0.5,9,4\nq,3.5,2,8\n"
+
+
+@pytest.mark.parametrize("title", ["", '"Data Source","A bank",\n\n"Last Updated Date","2024-06-28",\n\n'])
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("years", [range(1960, 2025), range(2024, 1800, -1), [1970, 1990, 2000, 2015, 2022]])
+def test_years_are_a_header_at_any_width(read, years, whole, title):
+    values = np.random.default_rng(0).uniform(500, 5000, (8, len(years))).round(0 if whole else 2)
+    rows = [["Name", "Code", *years], *([f"Land {k}", f"L{k}", *row] for k, row in enumerate(values))]
+    data = read(title + "".join(",".join(map(str, row)) + ",\n" for row in rows))
+    assert list(data.feature_names) == [str(year) for year in years[:-1]]
+    assert np.array_equal(np.c_[data.X, data.y], values)
+
+
+def test_columns_of_years_are_no_header(read):
+    assert read("1961,1990,2008\n1950,1950,2007\n").y.tolist() == [2008, 2007]
+
+
+@pytest.mark.parametrize("quote", ['"', ""])
+@pytest.mark.parametrize("header", ["", "x1 x2 x3\tx4\n"])
+def test_columns_may_be_aligned_with_spaces_before_a_tab(read, header, quote):
+    rows = '18.0   8   307.\t"ford torino"\n9.5    4   97.5\t"fiat"\n15.0   6   250.\t"ford torino"\n'
+    data = read(header + rows.replace('"', quote), target="1")
+    assert list(data.feature_names) == ["x2", "x3", "x4=fiat", "x4=ford torino"]
+    assert (data.X[:, :2].tolist(), data.y.tolist()) == ([[8, 307], [4, 97.5], [6, 250]], [18, 9.5, 15])
+
+
+def test_doubled_tabs_align_but_spaces_inside_cells_do_not(read):
+    assert read("1.5\t7\t1\n2.5\t\t4\t2\n.5\t9\t4\n").y.tolist() == [1, 2, 4]
+    assert read("1 234\t7\n2 500\t4\n9 100\t5\n").X.ravel().tolist() == [1234, 2500, 9100]
+    assert list(read("at\ty\n1 2\t7\n3 4\t4\n1 2\t5\n").feature_names) == ["at=1 2", "at=3 4"]
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        "Source:,the office,,\n",
+        "Note,figures are rounded,see page 2,\n*,estimate,,\n",
+        ",,,\nSpecial value,,,\n:,not available,,\n,,,\nAvailable flags:,,,\np,provisional,,\n",
+        "\nPrepared by,J. Smith\nUpdated,2024-05-01\n",
+    ],
+)
+def test_notes_of_several_cells_below_a_table_are_skipped(read, notes):
+    data = read(TABLE + notes)
+    assert (data.X.shape, data.y.tolist()) == ((4, 4), [1, 2, 4, 8])
+    assert any("below the table" in note for note in data.notes)
+
+
+def test_rows_after_a_blank_line_are_still_data(read):
+    assert read(TABLE + "\nr,1,1,16\n").y.tolist() == [1, 2, 4, 8, 16]
+    assert read(TABLE + "Note,1,1,16\n").y.tolist() == [1, 2, 4, 8, 16]
+    with pytest.raises(DataError, match="oops"):
+        read(TABLE + "\nr,oops,1,16\n", strict=True)

@@ -1,0 +1,105 @@
+import datetime
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+import pytest
+
+from clkit.data import DataError, read_dataset
+from clkit.data.readers.parquet import ParquetSource
+
+
+def part(file, *y, **more):
+    file.parent.mkdir(parents=True, exist_ok=True)
+    pq.write_table(pa.table({"a": [2.5 * value for value in y], **more, "y": list(y)}), file)
+
+
+def cells(path):
+    source = ParquetSource(path)
+    (chunk,) = source.chunks()
+    return {name: column.to_pylist() for name, column in zip(source.names, chunk.columns, strict=True)}
+
+
+def test_files_at_every_depth_are_read_and_scratch_files_are_not(tmp_path):
+    for y, name in enumerate(
+        ["0.parquet", "late/1.parquet", "late/r/part-2", "_temporary/3.parquet", ".4.pq"]
+    ):
+        part(tmp_path / name, y)
+    (tmp_path / "more.csv").write_text("a,y\n1,9\n")
+    data = read_dataset(tmp_path)
+    assert (data.y.tolist(), list(data.feature_names)) == ([0, 1, 2], ["a"])
+    assert "Skipped 'more.csv': not Parquet." in data.notes
+
+
+def test_partitions_keep_their_spelling_and_are_marked(tmp_path):
+    names = ["0.pq", "_k=007/p%20q=a%2Fb/1.pq", "_k=__HIVE_DEFAULT_PARTITION__/p%20q=c/x=2.pq"]
+    for y, name in enumerate(names):
+        part(tmp_path / name, y)
+    found = cells(tmp_path)
+    assert (found["_k"], found["p q"]) == ([None, "007", None], [None, "a/b", "c"])
+    assert ParquetSource(tmp_path).partitions == {2, 3}
+
+
+def test_plain_folders_give_back_the_column_that_pandas_recorded(tmp_path):
+    frame = pd.DataFrame({"shop": ["p", "q"], "a": [1, 2], "y": [3, 4]})
+    ds.write_dataset(pa.table(frame), tmp_path, format="parquet", partitioning=["shop"])
+    assert cells(tmp_path) == frame.to_dict("list")
+
+
+def test_a_linked_partition_is_read_once(tmp_path):
+    part(tmp_path / "sales/year=2023/0.parquet", 1)
+    part(tmp_path / "archive/0.parquet", 2)
+    (tmp_path / "sales/year=2022").symlink_to("../archive")
+    (tmp_path / "sales/latest").symlink_to("year=2023")
+    found = cells(tmp_path / "sales")
+    assert (found["year"], found["y"]) == (["2022", "2023"], [2, 1])
+
+
+@pytest.mark.parametrize(("target", "fault"), [(".", "loop"), ("../..", "loop"), ("gone", "leads nowhere")])
+def test_a_link_that_cannot_be_followed_is_named(tmp_path, target, fault):
+    part(tmp_path / "sales/in/0.parquet", 1)
+    (tmp_path / "sales/in/link").symlink_to(target)
+    with pytest.raises(DataError, match=f"'in/link'.*{fault}"):
+        read_dataset(tmp_path / "sales")
+
+
+def test_a_part_may_have_no_rows_but_not_no_bytes(tmp_path):
+    part(tmp_path / "1.parquet", 1, 2)
+    pq.write_table(pa.table({}), tmp_path / "2.parquet")
+    assert read_dataset(tmp_path).y.tolist() == [1, 2]
+    (tmp_path / "3.parquet").touch()
+    with pytest.raises(DataError, match=r"'3.parquet' is empty"):
+        read_dataset(tmp_path)
+
+
+@pytest.mark.parametrize("given", [".", "table", "table/data"])
+@pytest.mark.parametrize(
+    ("log", "name"),
+    [("_delta_log/0.json", "Delta Lake"), (".hoodie/x", "Hudi"), ("metadata/v1.metadata.json", "Iceberg")],
+)
+def test_tables_with_a_log_are_refused_by_name(tmp_path, log, name, given):
+    part(tmp_path / "table/data/0.parquet", 1)
+    (tmp_path / "table" / log).parent.mkdir()
+    (tmp_path / "table" / log).touch()
+    with pytest.raises(DataError, match=name):
+        read_dataset(tmp_path / given)
+
+
+def test_types_of_one_family_are_joined(tmp_path):
+    day = datetime.datetime(2024, 1, 2)
+    kinds = [pa.timestamp("ms"), pa.timestamp("ns"), pa.timestamp("us", "UTC"), pa.date32()]
+    levels = [pa.array(["p"]).dictionary_encode(), pa.array(["q"], pa.large_string()), [None], ["p"]]
+    for y, (kind, level) in enumerate(zip(kinds, levels, strict=True)):
+        part(tmp_path / f"{y}.parquet", y, when=pa.array([day]).cast(kind), g=level)
+    found = cells(tmp_path)
+    assert (found["when"], found["g"]) == ([day] * 4, ["p", "q", None, "p"])
+
+
+@pytest.mark.parametrize("partitions", [None, ["zone"]])
+def test_a_categorical_of_integers_is_levels(tmp_path, partitions):
+    frame = pd.DataFrame({"zone": pd.Categorical([3, 1, 3, 2]), "y": [1, 2, 4, 8]})
+    frame.to_parquet(tmp_path / "t", partition_cols=partitions)
+    data = read_dataset(tmp_path / "t")
+    assert list(data.feature_names) == ["zone=1", "zone=2", "zone=3"]
+    assert (data.y @ data.X).tolist() == [2, 8, 5]
