@@ -1,6 +1,7 @@
 import datetime
 
 import pandas as pd
+import polars
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
@@ -41,10 +42,25 @@ def test_partitions_keep_their_spelling_and_are_marked(tmp_path):
     assert ParquetSource(tmp_path).partitions == {2, 3}
 
 
-def test_plain_folders_give_back_the_column_that_pandas_recorded(tmp_path):
-    frame = pd.DataFrame({"shop": ["p", "q"], "a": [1, 2], "y": [3, 4]})
-    ds.write_dataset(pa.table(frame), tmp_path, format="parquet", partitioning=["shop"])
-    assert cells(tmp_path) == frame.to_dict("list")
+@pytest.mark.parametrize("columns", [["shop"], ["year", "shop"], ["shop", "year"]])
+def test_plain_folders_give_back_the_columns_that_pandas_recorded(tmp_path, columns):
+    frame = pd.DataFrame({"shop": ["p", "q"], "year": [2023, 2024], "y": [3, 4]})
+    ds.write_dataset(pa.table(frame), tmp_path, format="parquet", partitioning=columns)
+    assert cells(tmp_path) == frame.astype(dict.fromkeys(columns, str)).to_dict("list")
+
+
+@pytest.mark.parametrize("stores", [["007", "012"], ["17", "25"]])
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda frame, path: frame.to_parquet(path, partition_cols=["store"]),
+        lambda frame, path: polars.DataFrame(frame.to_dict("list")).write_parquet(path, partition_by="store"),
+    ],
+)
+def test_a_partition_of_text_stays_text_and_is_not_the_target(tmp_path, save, stores):
+    save(pd.DataFrame({"price": [1.5, 4], "store": stores}), tmp_path / "t")
+    data = read_dataset(tmp_path / "t")
+    assert (data.schema.target, list(data.feature_names)) == ("price", [f"store={s}" for s in stores])
 
 
 def test_a_linked_partition_is_read_once(tmp_path):
@@ -64,12 +80,17 @@ def test_a_link_that_cannot_be_followed_is_named(tmp_path, target, fault):
         read_dataset(tmp_path / "sales")
 
 
-def test_a_part_may_have_no_rows_but_not_no_bytes(tmp_path):
+def test_empty_parts_cost_no_rows_and_a_damaged_one_is_named(tmp_path):
     part(tmp_path / "1.parquet", 1, 2)
     pq.write_table(pa.table({}), tmp_path / "2.parquet")
     assert read_dataset(tmp_path).y.tolist() == [1, 2]
     (tmp_path / "3.parquet").touch()
-    with pytest.raises(DataError, match=r"'3.parquet' is empty"):
+    part(tmp_path / "4.parquet", 4)
+    data = read_dataset(tmp_path)
+    assert data.y.tolist() == [1, 2, 4]
+    assert "'3.parquet': 0 bytes" in data.notes[0]
+    (tmp_path / "3.parquet").write_bytes(b"PAR1")
+    with pytest.raises(DataError, match=r"'3.parquet' is damaged"):
         read_dataset(tmp_path)
 
 

@@ -48,8 +48,9 @@ class ParquetSource(Source):
         schema = self._unify(schemas or {files[-1]: schema})
         pandas = schema.pandas_metadata or {}
         declared = {column.get("field_name"): column for column in pandas.get("columns", [])}
+        recorded = {name: str(column.get("pandas_type")) for name, column in declared.items()}
         if path.is_dir():
-            absent = [name for name in declared if name and name not in schema.names]
+            absent = {name: kind for name, kind in recorded.items() if name and name not in schema.names}
             relative = [file.relative_to(path) for file in files]
             partitions = parquet_folder.partition_values(relative, absent, self.notes)
         self._parts = [_Part(*part) for part in zip(files, lengths, partitions, strict=True) if part[1]]
@@ -59,13 +60,17 @@ class ParquetSource(Source):
         if index:
             self.notes.append(f"Left out {listing(index)}: the stored pandas index.")
         types = dict.fromkeys(partitions[0], pa.string()) | dict(zip(schema.names, schema.types, strict=True))
+        for name in partitions[0]:
+            is_text = name in schema.names or recorded.get(name) in ("unicode", "object")
+            if _family(types[name]) == "text" and _are_codes([p[name] for p in partitions], is_text):
+                types[name] = pa.dictionary(pa.int32(), pa.string())
         self._types = {
             name: _as_declared(types[name], declared.get(name, {}))
             for name in dict.fromkeys([*schema.names, *partitions[0]])
             if name not in index and not name.startswith("__index_level_")
         }
         self.names = [clean(name) for name in self._types]
-        self.partitions = frozenset(j for j, name in enumerate(self._types) if name not in schema.names)
+        self.partitions = frozenset(j for j, name in enumerate(self._types) if name in partitions[0])
 
     def _unify(self, schemas: dict[Path, Any]) -> Any:
         """One schema that holds the values of all files."""
@@ -148,8 +153,9 @@ class ParquetSource(Source):
         except (pa.ArrowInvalid, OSError) as error:
             if file == self._path or isinstance(error, PermissionError):
                 raise
-            fault = "damaged or truncated" if file.stat().st_size else "empty (0 bytes), so its rows are lost"
-            raise DataError(f"{self._name(file)} is {fault}. Write it again, or remove it.") from error
+            raise DataError(
+                f"{self._name(file)} is damaged or truncated. Write it again, or remove it."
+            ) from error
 
     def _name(self, file: Path) -> str:
         return quote(str(file.relative_to(self._path)), 200)
@@ -181,6 +187,13 @@ def _common_type(one: Any, other: Any) -> Any:
         return {("text", "text"): pa.string(), ("numbers", "numbers"): pa.float64()}.get(
             (_family(one), _family(other))
         )
+
+
+def _are_codes(folders: list[str | None], is_declared_text: bool) -> bool:
+    """Whether folders such as store=007 name levels, though they are all digits."""
+    texts = [text for text in folders if text is not None]
+    is_padded = any(text.startswith("0") and len(text) > 1 for text in texts)
+    return all(text.isdecimal() for text in texts) and (is_declared_text or is_padded)
 
 
 def _as_declared(kind: Any, column: dict[str, Any]) -> Any:

@@ -35,26 +35,33 @@ def find_parts(folder: Path, notes: list[str]) -> list[Path]:
     names = [name for name in names if not any(map(_is_hidden, name.parts))]
     names.sort(key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(name)))
     parts: dict[Path, Path] = {}
-    real, repeated, others = folder.resolve(), [], []
+    real, repeated, others, blank = folder.resolve(), [], [], []
     # Where a link leads to a file that is in the folder anyway, the file's own place names its partition.
     for name in sorted(names, key=lambda name: (folder / name).resolve() != real / name):
-        if not _is_parquet(folder / name):
+        if not (folder / name).stat().st_size:
+            blank.append(str(name))
+        elif not _is_parquet(folder / name):
             others.append(str(name))
         elif parts.setdefault((folder / name).resolve(), name) != name:
             repeated.append(str(name))
     if not parts:
-        found = f", only {listing(others, 4)}" if others else ""
+        found = f", only {listing(others, 4)}" if others else ", only empty ones" if blank else ""
         raise DataError(f"this is a folder with no Parquet files{found}. Give the path of a data file.")
     if repeated:
         notes.append(f"Skipped {listing(repeated)}: links to files that are read under another name.")
+    if blank:
+        notes.append(f"Skipped {listing(blank)}: 0 bytes long. If a write failed, rows are missing.")
     if others:
         notes.append(f"Skipped {listing(others)}: not Parquet.")
     kept = set(parts.values())
     return [folder / name for name in names if name in kept]
 
 
-def partition_values(names: list[Path], absent: list[str], notes: list[str]) -> list[dict[str, Any]]:
-    """For each file, the cells that its subfolders give. `absent` are columns that the files once had."""
+def partition_values(names: list[Path], absent: dict[str, str], notes: list[str]) -> list[dict[str, Any]]:
+    """For each file, the cells that its subfolders give.
+
+    `absent` has the columns that pandas recorded but the files lack, each with its type.
+    """
     keys = dict.fromkeys(
         part.split("=")[0] for name in names for part in name.parts[:-1] if "=" in part.lstrip("=")
     )
@@ -62,8 +69,7 @@ def partition_values(names: list[Path], absent: list[str], notes: list[str]) -> 
     if keys:
         partitioning = ds.HivePartitioning(_as_text(list(map(unquote, keys))))
     elif absent and depths == {len(absent)}:
-        # Nothing records in which order several columns became levels of folders.
-        columns = absent if len(absent) == 1 else [f"folder {depth + 1}" for depth in range(len(absent))]
+        columns = _folder_columns(names, absent)
         notes.append(f"Read the names of the subfolders as {listing(columns)}.")
         partitioning = ds.DirectoryPartitioning(_as_text(columns))
     else:
@@ -75,6 +81,17 @@ def partition_values(names: list[Path], absent: list[str], notes: list[str]) -> 
         return [{} for _ in names]
     blank = dict.fromkeys(partitioning.schema.names)
     return [blank | ds.get_partition_keys(partitioning.parse(name.as_posix())) for name in names]
+
+
+def _folder_columns(names: list[Path], absent: dict[str, str]) -> list[str]:
+    """Nothing records in which order several columns became folders, but their types may tell."""
+    if len(absent) == 1:
+        return list(absent)
+    whole = [all(name.parts[depth].isdecimal() for name in names) for depth in range(len(absent))]
+    columns = {"int" in kind: name for name, kind in absent.items()}
+    if len(set(whole)) == len(columns) == len(absent):
+        return [columns[is_whole] for is_whole in whole]
+    return [f"folder {depth + 1}" for depth in range(len(absent))]
 
 
 def _as_text(names: list[str]) -> Any:
