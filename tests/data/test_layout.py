@@ -43,6 +43,9 @@ def test_doubled_tabs_align_but_spaces_inside_cells_do_not(read):
         "Note,figures are rounded,see page 2,\n*,estimate,,\n",
         ",,,\nSpecial value,,,\n:,not available,,\n,,,\nAvailable flags:,,,\np,provisional,,\n",
         "\nPrepared by,J. Smith\nUpdated,2024-05-01\n",
+        "\nPrepared by,J. Smith,on,2024-05-01\n",
+        "Figures are provisional,see the annex,page 4,table B\n",
+        "1) Provisional figures,the office,,\n2) Revised,the ministry,,\n",
     ],
 )
 def test_notes_of_several_cells_below_a_table_are_skipped(read, notes):

@@ -81,14 +81,15 @@ def test_durations_are_hours_on_both_sides_of_a_day(sheet):
     assert data.X.ravel().tolist() == [7.5, 27.25, 24, 130]
 
 
-def test_clock_times_that_pass_a_day_are_durations(tmp_path):
+@pytest.mark.parametrize("days", [(0.25, 1.5), (1.25, 2), (40.5, 100.25)])
+def test_clock_times_that_pass_a_day_are_durations(tmp_path, days):
     book = openpyxl.Workbook()
-    for row in [["worked", "y"], [0.25, 1], [1.5, 2]]:
+    for row in [["worked", "y"], [days[0], 1], [days[1], 2]]:
         book.active.append(row)
     for cell in book.active["A"]:
         cell.number_format = "h:mm"
     book.save(tmp_path / "b.xlsx")
-    assert read_dataset(tmp_path / "b.xlsx").X.ravel().tolist() == [6, 36]
+    assert read_dataset(tmp_path / "b.xlsx").X.ravel().tolist() == [24 * length for length in days]
 
 
 def test_a_merged_cell_gives_its_value_to_all_that_it_covers(sheet):

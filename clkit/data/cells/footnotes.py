@@ -3,7 +3,7 @@
 import re
 
 from clkit.data.cells.layout import Row, extent
-from clkit.data.cells.meaning import any_number, clean, is_missing, is_value
+from clkit.data.cells.meaning import any_number, clean, is_date, is_missing, is_value
 
 TAIL_ROWS = 100
 _MARKED = re.compile(r"(data )?(sources?|(foot)?notes?|quelle|fuente)\s*:|[*#†©]+\s|```", re.IGNORECASE)
@@ -25,16 +25,28 @@ def may_start_notes(first_cell: str) -> bool:
 
 
 def table_end(rows: list[Row], width: int) -> int:
-    """The number of rows above the notes. Notes of several cells start with a blank row or a label."""
+    """The number of rows above the notes. Notes of several cells start after a blank row, with a
+    label such as "Source:", or with a phrase."""
     end = len(rows)
     for i in reversed(range(max(2, end - TAIL_ROWS), end)):
         after_gap = rows[i][0] > rows[i - 1][0] + 1 and rows[i - 1][0] == rows[i - 2][0] + 1
         is_labelled = may_start_notes(rows[i][1][0]) and not may_start_notes(rows[i - 1][1][0])
-        if (after_gap or is_labelled) and _are_notes(rows[i:end], rows[max(0, i - 30) : i], width):
+        above = rows[max(0, i - 30) : i]
+        if (after_gap or is_labelled or _is_prose(rows[i][1], above)) and _are_notes(
+            rows[i:end], above, width
+        ):
             end = i
     while end and is_footnote(rows[end - 1][1], width):
         end -= 1
     return end
+
+
+def _is_prose(row: list[str], above: list[Row]) -> bool:
+    """Whether a row starts with a longer phrase than the rows above do, and has no value after it."""
+    words = len(row[0].split())
+    if words < 2 or extent(row) < 2 or any(is_value(clean(cell)) for cell in row[:60]):
+        return False
+    return words > sorted(len(cells[0].split()) for _, cells in above)[len(above) // 2]
 
 
 def _are_notes(block: list[Row], above: list[Row], width: int) -> bool:
@@ -46,11 +58,13 @@ def _are_notes(block: list[Row], above: list[Row], width: int) -> bool:
         for j in range(min(width, 60))
         if 2 * sum(j < len(cells) and is_value(cells[j]) for cells in table) > len(table)
     }
+    dated = {j for j in numeric if any(j < len(cells) and is_date(cells[j]) for cells in table)}
     labels = {cells[0] for cells in table}
     for _, row in block:
         cells = [clean(cell) for cell in row[:60]]
-        present = [cell for j, cell in enumerate(cells) if j in numeric and not is_missing(cell)]
-        values, filled = sum(map(is_value, present)), sum(map(bool, cells))
+        present = {j: cell for j, cell in enumerate(cells) if j in numeric and not is_missing(cell)}
+        values = sum(is_value(cell) and is_date(cell) == (j in dated) for j, cell in present.items())
+        filled = sum(map(bool, cells))
         is_labelled = may_start_notes(cells[0]) and cells[0] not in labels
         if values == len(present):  # Nothing but its shape and its label sets such a row apart.
             is_short = 2 * filled <= usual and not is_value(cells[0]) and cells[0] not in labels

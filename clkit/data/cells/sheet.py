@@ -2,9 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -75,7 +76,8 @@ class SheetSource(Source):
         self._rows: list[Row] = rows[layout.start :]
         self._header = {rows[layout.start - 1][0]} if "#N/A" in self.names else set()
         fill_across(self._rows, areas, self.names)
-        if self._rows and any(area.top >= self._rows[0][0] and area.bottom > area.top for area in areas):
+        numbers = {number for number, _ in self._rows}
+        if any(area.bottom > area.top and {area.top, area.top + 1} <= numbers for area in areas):
             self.notes.append("Gave the value of a merged cell to each row that it covers.")
         if timed := [self.names[j - margin] for j in sorted(durations)]:
             self.notes.append(f"Read the durations in {listing(timed)} as hours.")
@@ -138,18 +140,26 @@ class SheetSource(Source):
 
 def _duration_columns(rows: list[tuple[int, Sequence[Any]]]) -> set[int]:
     """Columns formatted as durations, and columns of clock times in which some pass a whole day."""
-    found: dict[type, set[int]] = {timedelta: set(), time: set(), datetime: set()}
+    found: defaultdict[int, set[str]] = defaultdict(set)
     for _, values in rows:
         for j, value in enumerate(values):
-            if type(value) in found and _length(value) is not None:
-                found[type(value)].add(j)
-    return found[timedelta] | (found[time] & found[datetime])
+            if isinstance(value, timedelta):
+                found[j].add("duration")
+            elif isinstance(value, date | time):
+                if (length := _length(value)) is None:
+                    found[j].add("date")
+                if length and length.days:
+                    found[j].add("days")
+                if length and length.seconds:
+                    found[j].add("hours")
+    return {j for j, kinds in found.items() if "duration" in kinds or kinds == {"days", "hours"}}
 
 
 def _length(value: Any) -> timedelta | None:
-    """Excel keeps a duration as a number of days, which a clock's format shows as a date early in 1900."""
+    """Excel keeps a duration as a number of days, which a clock's format shows as a date in 1900."""
     if isinstance(value, time):
         return datetime.combine(_DAY_ZERO, value, None) - _DAY_ZERO
-    if isinstance(value, datetime) and (value.year, value.month) == (1900, 1):
-        return value - _DAY_ZERO
+    if isinstance(value, date) and value.year == 1900:
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        return moment - _DAY_ZERO + timedelta(value.month > 2)  # Excel counts a 29 February 1900.
     return value if isinstance(value, timedelta) else None

@@ -49,7 +49,7 @@ _SIGNATURES = [
     (rb"Obj\x01", "an Avro file", _EXPORT),
     (rb"ORC[\0-\x08\x0e-\x1f]|ORC\n.?[\0-\x08]", "an ORC file", _EXPORT),
     (rb"PARE\x15|PARE..\0\0", "an encrypted Parquet file", "Save it again without encryption"),
-    (rb"SR\0\x02", "an IDL save file", _EXPORT),
+    (rb"SR\0[\x04\x06]", "an IDL save file", _EXPORT),
     (rb"\*\*COMPRESSED\*\*|LIB CONTROL ", "a SAS CPORT file", "Export it with the XPORT engine, or as CSV"),
     (rb"\0{12}\xc2\xea\x81\x63", "a SAS catalog, which holds only labels", "Give the .sas7bdat file"),
     (rb"%%MatrixMarket", "a Matrix Market file", "Save the matrix and its target as LIBSVM, .npz or .mat"),

@@ -122,8 +122,10 @@ class DelimitedSource(Source):
 
 
 def _may_end_in_notes(columns: list[Any], lines: np.ndarray) -> bool:
+    last = [column[-1].as_py() for column in columns]
     return (
-        is_footnote([column[-1].as_py() for column in columns], len(columns))
+        is_footnote(last, len(columns))
+        or (" " in last[0].strip() and not any(is_value(clean(cell)) for cell in last))
         or bool((np.diff(lines[-TAIL_ROWS - 1 :]) > 1).any())
         or any(map(may_start_notes, columns[0][-TAIL_ROWS:].to_pylist()))
     )

@@ -12,7 +12,8 @@ from clkit.data.readers.xls import CalamineSheet, XlsSource
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S")
+# LibreOffice's rounding can give minus one minute, as in PT1000H0-1M59.999999999S.
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T(\d+)H0?(-?\d+)M([\d.]+)S")
 
 
 class _OdsSheet(CalamineSheet):
