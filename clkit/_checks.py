@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clkit._typing import Vector
+from clkit._typing import Indices, Vector
 
 
 def require_real(dtype: np.dtype, name: str) -> None:
@@ -61,6 +61,33 @@ def number(value: Any, name: str, *, positive: bool = False) -> float:
     if value < 0 or (positive and value == 0):
         raise ValueError(f"{name} must be {'positive' if positive else 'zero or positive'}, not {value}.")
     return float(value)
+
+
+def non_negative(array: Vector, name: str) -> Vector:
+    if array.min() < 0:
+        first = int(np.argmax(array < 0))
+        raise ValueError(f"{name} must be zero or positive, but {name}[{first}] is {array[first]:g}.")
+    return array
+
+
+def labels(value: Any, name: str, length: int, of: str) -> tuple[Indices, int]:
+    """`length` whole numbers from zero, and one more than the largest of them."""
+    array = value
+    if not (isinstance(value, np.ndarray) and value.dtype == np.intp and value.shape == (length,)):
+        array = vector(value, name, length, of)
+        for first in np.flatnonzero(array != np.floor(array))[:1]:
+            raise ValueError(f"{name} must hold whole numbers, but {name}[{first}] is {array[first]:g}.")
+    largest = non_negative(array, name).max()
+    if largest > 1_000_000 + length:
+        raise ValueError(f"{name} must count from 0, but it holds {largest:g}; renumber it.")
+    return np.ascontiguousarray(array, dtype=np.intp), int(largest) + 1
+
+
+def per_block(value: Any, name: str, blocks: int) -> Vector:
+    """One number that is at least zero, or one for each block, as one for each block."""
+    if value is None or np.isscalar(value) or real_array(value, name).ndim == 0:
+        return np.full(blocks, number(value, name))
+    return non_negative(vector(value, name, blocks, "blocks"), name)
 
 
 def count(value: Any, name: str, least: int = 0) -> int:

@@ -1,11 +1,12 @@
 """The one door to the compiled kernels, so that a missing build gives one clear error."""
 
 try:
+    from clkit_ext.gram import add_sparse_gram
     from clkit_ext.jacobian import apply_jacobian, combine_dense, combine_sparse
-    from clkit_ext.norms import penalty, proper_dual_norm
+    from clkit_ext.norms import dual_norm_by_block, penalty, penalty_by_block, proper_dual_norm
     from clkit_ext.polish import Polish
-    from clkit_ext.prox import prox, prox_blocks
-    from clkit_ext.sort import descending_order
+    from clkit_ext.prox import prox, prox_blocks, prox_by_block
+    from clkit_ext.sort import descending_order, order_by_label
 except ImportError as error:
     raise ImportError(
         f"clkit's compiled kernels are not built for this Python ({error}). In the source folder, run "
@@ -14,12 +15,17 @@ except ImportError as error:
 
 __all__ = [
     "Polish",
+    "add_sparse_gram",
     "apply_jacobian",
     "combine_dense",
     "combine_sparse",
     "descending_order",
+    "dual_norm_by_block",
+    "order_by_label",
     "penalty",
+    "penalty_by_block",
     "proper_dual_norm",
     "prox",
     "prox_blocks",
+    "prox_by_block",
 ]

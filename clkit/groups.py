@@ -44,6 +44,13 @@ class Groups:
         """One member of each group."""
         return self.members[self.starts[:-1]]
 
+    def take(self, chosen: Indices) -> "Groups":
+        """The chosen groups alone."""
+        counts = self.counts[chosen]
+        starts = np.concatenate(([0], np.cumsum(counts)))
+        places = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], counts)
+        return Groups(self.members[places], starts)
+
     def split(self) -> list[Indices]:
         return np.split(self.members, self.starts[1:-1]) if len(self) else []
 

@@ -14,7 +14,7 @@ cdef class LineSearch:
     cdef unsigned char[::1] buffer
     cdef Entry* kinks
     cdef Entry* trial
-    cdef Py_ssize_t count, room
+    cdef Py_ssize_t count, room, slots
 
     cdef void record(self, int upper, int lower, double step) noexcept nogil
     cdef bint record_crossings(self, double limit) noexcept nogil

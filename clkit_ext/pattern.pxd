@@ -9,15 +9,17 @@ cdef struct Cluster:
     double direction
     double priced  # the value that `gradient` has taken into account
     double* row  # the sum of its variables' rows of the Hessian
+    int block
+    int side  # +1 if it is ranked above its block's zero cluster, else -1
 
 
 cdef class Pattern:
     cdef const double[:, ::1] G
-    cdef const double[::1] sizes
+    cdef const double[::1] sizes, beta, rho, total
+    cdef const Py_ssize_t[::1] block
     cdef double[::1] ridge, norms, gradient, products
     cdef double[:, ::1] rows
-    cdef double beta, rho, total
-    cdef int k, t, zero
+    cdef int k, t, zero, blocks
     cdef int[::1] label, ranking, spare
     cdef unsigned char[::1] storage
     cdef Cluster* clusters

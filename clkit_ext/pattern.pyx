@@ -1,8 +1,9 @@
 """A pattern: the clusters of a point, their order, and the factor of their summed columns.
 
 On one pattern p is linear, so the objective is a quadratic in the t cluster values. Non-zero
-clusters sit in slots 0 to t - 1, in the order of the factor's columns. The zero cluster has the
-fixed slot `zero`, and may be empty. `ranking` lists all t + 1 slots by falling value.
+clusters sit in slots 0 to t - 1, in the order of the factor's columns. Block B has a zero cluster,
+which may be empty, in the fixed slot `zero` + B. `ranking` lists all slots, block after block, and
+within a block by falling value.
 """
 
 import numpy as np
@@ -19,25 +20,28 @@ cdef double RIDGE = 1e-13
 
 cdef class Pattern:
     def __init__(
-        self, const double[:, ::1] G, const double[::1] g, const double[::1] sizes, double beta, double rho
+        self, const double[:, ::1] G, const double[::1] g, const double[::1] sizes,
+        const Py_ssize_t[::1] block, const double[::1] beta, const double[::1] rho,
     ):
         """Start with no cluster but zero. The quadratic has gradient g, and Hessian G + Diag(ridge)."""
+        cdef int B
         squares = np.diagonal(G)
         positive = squares[squares > 0]
         squares = np.maximum(squares, positive.min() if positive.size else 1.0)
         self.ridge, self.norms = RIDGE * squares, np.sqrt(squares)
         self.G, self.gradient, self.sizes, self.beta, self.rho = G, np.array(g), sizes, beta, rho
         self.k = self.zero = G.shape[0]
-        self.t = 0
-        self.total = np.sum(sizes)
-        self.label = np.full(self.k, self.zero, dtype=np.intc)
-        self.ranking = np.full(self.k + 2, self.zero, dtype=np.intc)
+        self.t, self.block, self.blocks = 0, block, beta.shape[0]
+        self.total = np.bincount(block, sizes, self.blocks)
+        self.label = np.add(block, self.zero).astype(np.intc)
+        self.ranking = np.arange(self.zero, self.zero + self.blocks + self.k + 1, dtype=np.intc)
         self.products = np.empty(self.k + 1)
         # rows[spare[t]], rows[spare[t + 1]], ... belong to no cluster. Most are never touched.
         self.rows, self.spare = np.empty((self.k, self.k)), np.arange(self.k, dtype=np.intc)
-        self.storage = np.zeros((self.k + 1) * sizeof(Cluster), dtype=np.uint8)
+        self.storage = np.zeros((self.k + self.blocks) * sizeof(Cluster), dtype=np.uint8)
         self.clusters = <Cluster*> &self.storage[0]
-        self.clusters[self.zero].size = self.total
+        for B in range(self.blocks):
+            self.clusters[self.zero + B].size, self.clusters[self.zero + B].block = self.total[B], B
         self.factor = Factor(self.k)
 
     cdef void add(self, double* target, double scale, const double* row) noexcept nogil:
@@ -54,7 +58,7 @@ cdef class Pattern:
 
     cdef void seat(self, const int* members, int count, double value, int rank) noexcept nogil:
         """As `open`, when the first spare row already holds the members' sum."""
-        cdef int i, slot = self.t
+        cdef int i, slot = self.t, block = <int> self.block[members[0]]
         cdef double size = 0, floor = 0
         cdef double* row = &self.rows[self.spare[slot], 0]
         for i in range(count):
@@ -63,12 +67,12 @@ cdef class Pattern:
             floor += self.ridge[members[i]]
         memset(&self.products[0], 0, (slot + 1) * sizeof(double))
         for i in range(self.k):
-            if self.label[i] != self.zero:
+            if self.label[i] < self.zero:
                 self.products[self.label[i]] += row[i]
         self.factor.append(&self.products[0], self.products[slot], floor)
-        self.clusters[slot] = Cluster(value, size, 0.0, 0.0, 0.0, value, row)
-        self.clusters[self.zero].size -= size
-        memmove(&self.ranking[rank + 1], &self.ranking[rank], (self.t + 1 - rank) * sizeof(int))
+        self.clusters[slot] = Cluster(value, size, 0.0, 0.0, 0.0, value, row, block, 0)
+        self.clusters[self.zero + block].size -= size
+        memmove(&self.ranking[rank + 1], &self.ranking[rank], (self.t + self.blocks - rank) * sizeof(int))
         self.ranking[rank] = slot
         self.t += 1
 
@@ -84,23 +88,23 @@ cdef class Pattern:
         self.clusters[heir].size += self.clusters[slot].size
         self.clusters[heir].smooth += self.clusters[slot].smooth
         self.factor.remove(slot)
-        memmove(&self.ranking[rank], &self.ranking[rank + 1], (self.t - rank) * sizeof(int))
         self.t -= 1
+        memmove(&self.ranking[rank], &self.ranking[rank + 1], (self.t + self.blocks - rank) * sizeof(int))
         self.spare[self.t] = <int> ((self.clusters[slot].row - &self.rows[0, 0]) // self.k)
         memmove(&self.clusters[slot], &self.clusters[slot + 1], (self.t - slot) * sizeof(Cluster))
-        for i in range(self.t + 1):
+        for i in range(self.t + self.blocks):
             other = self.ranking[i]
-            self.ranking[i] = other - ((other > slot) & (other != zero))
+            self.ranking[i] = other - ((other > slot) & (other < zero))
         for i in range(self.k):
             other = heir if label[i] == slot else label[i]
-            label[i] = other - ((other > slot) & (other != zero))
+            label[i] = other - ((other > slot) & (other < zero))
 
     cdef void merge(self, int a, int b) noexcept nogil:
         """Join two clusters whose values have met."""
         cdef int slot = min(a, b), heir = max(a, b)
         cdef Cluster* leaving = &self.clusters[slot]
         self.add(&self.gradient[0], self.clusters[heir].priced - leaving.priced, leaving.row)
-        if heir != self.zero:
+        if heir < self.zero:
             self.factor.add_column(slot, heir)
             self.add(self.clusters[heir].row, 1.0, leaving.row)
         self.close(slot, heir)
@@ -114,7 +118,7 @@ cdef class Pattern:
             length += self.norms[members[i]]
             if i + 1 == upper:
                 share = length
-        self.close(slot, self.zero)
+        self.close(slot, self.zero + self.clusters[slot].block)
         # The part with the longer columns gets its row by subtraction, which costs it no digits.
         cdef double* shorter = &self.rows[self.spare[self.t + 1], 0]
         if 2 * share < length:
@@ -146,7 +150,7 @@ cdef class Pattern:
         for j in range(self.t):
             self.clusters[j].smooth = 0
         for j in range(self.k):
-            if self.label[j] != self.zero:
+            if self.label[j] < self.zero:
                 self.clusters[self.label[j]].smooth += self.gradient[j]
 
     cdef int rank_of(self, int slot) noexcept nogil:
@@ -156,15 +160,18 @@ cdef class Pattern:
         return rank
 
     cdef void update_pulls(self) noexcept nogil:
-        """Each coefficient feels beta from zero, and rho from every coefficient in another cluster."""
-        cdef int rank
-        cdef double above = 0, sign = 1
+        """Each coefficient feels beta from zero, and rho from its block's other clusters."""
+        cdef int rank, side = 1, B = -1
+        cdef double above = 0
         cdef Cluster* cluster
-        for rank in range(self.t + 1):
+        for rank in range(self.t + self.blocks):
             cluster = &self.clusters[self.ranking[rank]]
-            cluster.pull = self.rho * (self.total - 2 * above - cluster.size)
-            if self.ranking[rank] == self.zero:
-                sign = -1
+            if cluster.block != B:
+                B, above, side = cluster.block, 0, 1
+            cluster.pull = self.rho[B] * (self.total[B] - 2 * above - cluster.size)
+            if self.ranking[rank] >= self.zero:
+                side = -1
             else:
-                cluster.pull += sign * self.beta
+                cluster.pull += side * self.beta[B]
+            cluster.side = side
             above += cluster.size

@@ -11,8 +11,9 @@ class Polish:
         g: NDArray[np.float64],
         x: NDArray[np.float64],
         sizes: NDArray[np.float64],
-        beta: float,
-        rho: float,
+        block: NDArray[np.intp],
+        beta: NDArray[np.float64],
+        rho: NDArray[np.float64],
         tolerance: float,
     ) -> None: ...
     @property

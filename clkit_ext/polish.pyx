@@ -1,7 +1,7 @@
 """The polish, run to the end: an active-set method over patterns of clusters.
 
 It minimises  g^T d + d^T (G + Diag(ridge)) d / 2 + p(x + d)  over d, where variable j stands for
-sizes[j] equal coefficients. On the current pattern that is one linear system. The Newton step
+sizes[j] equal coefficients of block[j]. On the current pattern that is one linear system. The step
 towards its solution merges two clusters if it stops at a kink; once the step arrives, the clusters
 that violate the optimality conditions are split. The objective falls at every step, and ties and
 zeros are exact. A step costs O(t^2), and a search for splits O(k t).
@@ -25,6 +25,10 @@ cdef enum:
     PATIENCE = 40  # Newton steps with no merge, before the pattern is taken as solved
 
 
+cdef inline bint is_below(const Cluster* a, const Cluster* b) noexcept nogil:
+    return a.block == b.block and a.value < b.value
+
+
 cdef class Polish:
     cdef Pattern pattern
     cdef LineSearch search
@@ -38,9 +42,9 @@ cdef class Polish:
 
     def __init__(
         self, const double[:, ::1] G, const double[::1] g, const double[::1] x, const double[::1] sizes,
-        double beta, double rho, double tolerance,
+        const Py_ssize_t[::1] block, const double[::1] beta, const double[::1] rho, double tolerance,
     ):
-        self.pattern = Pattern(G, g, sizes, beta, rho)
+        self.pattern = Pattern(G, g, sizes, block, beta, rho)
         self.search, self.pricing = LineSearch(self.pattern), Pricing(self.pattern, tolerance)
         self.work = np.empty(x.shape[0] + 1)
         self.batch, self.moved = FEWEST_SPLITS, True
@@ -73,18 +77,20 @@ cdef class Polish:
 
     cdef int open_clusters(self, const double[::1] x) except -1:
         """Make the pattern that of x. With rho = 0, variables that tie stay apart."""
-        cdef int[::1] order = descending_order(x).astype(np.intc)
-        cdef int j, first = 0, k = self.pattern.k
+        cdef const Py_ssize_t[::1] block = self.pattern.block
+        by_value = descending_order(x)
+        cdef int[::1] order = by_value[np.asarray(block)[by_value].argsort(kind="stable")].astype(np.intc)
+        cdef int j, B, first = 0, k = self.pattern.k
         cdef double value
         cdef double[::1] floors = np.zeros(k)
         with nogil:
             for j in range(k):
-                value = x[order[j]]
+                value, B = x[order[j]], <int> block[order[j]]
                 if value != 0:
                     floors[self.pattern.t] += self.pattern.ridge[order[j]]
-                if j + 1 == k or x[order[j + 1]] != value or self.pattern.rho == 0:
+                if j + 1 == k or x[order[j + 1]] != value or block[order[j + 1]] != B or not self.pattern.rho[B]:
                     if value != 0:
-                        self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + (value < 0))
+                        self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + B + (value < 0))
                     first = j + 1
             self.pattern.gather_gradient()
         return self.pattern.factor.decompose(floors)
@@ -114,9 +120,9 @@ cdef class Polish:
             )
         if stop.upper >= 0:
             self.pattern.merge(stop.upper, stop.lower)
-        for rank in range(1, self.pattern.t + 1):
+        for rank in range(1, self.pattern.t + self.pattern.blocks):
             slot, place = ranking[rank], rank
-            while place > 0 and clusters[ranking[place - 1]].value < clusters[slot].value:
+            while place > 0 and is_below(&clusters[ranking[place - 1]], &clusters[slot]):
                 ranking[place] = ranking[place - 1]
                 place -= 1
             ranking[place] = slot

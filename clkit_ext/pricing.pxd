@@ -14,7 +14,7 @@ cdef class Pricing:
     cdef const double[::1] norms
     cdef double tolerance, noise
     cdef int count
-    cdef int[::1] ends, members
+    cdef int[::1] starts, ends, members
     cdef unsigned char[::1] buffer, storage
     cdef Entry* ranked
     cdef Entry* scores
@@ -22,8 +22,8 @@ cdef class Pricing:
     cdef Split* splits
 
     cdef void offer(self, Split split, double score) noexcept nogil
-    cdef double margin(self, double size, double norm) noexcept nogil
+    cdef double margin(self, int B, double size, double norm) noexcept nogil
     cdef void price_cluster(self, int slot, int first, int last) noexcept nogil
-    cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil
+    cdef void price_zero(self, int B, int first, int last, int side, int most) noexcept nogil
     cdef void apply(self, Split split) noexcept nogil
     cdef int split(self, double noise, int most) noexcept nogil

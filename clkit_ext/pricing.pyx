@@ -7,7 +7,7 @@ largest forces gain most, so one sort of each cluster finds its splits. O(k).
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from clkit_ext.pattern cimport Cluster, Pattern
 from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
@@ -17,7 +17,7 @@ cdef class Pricing:
     def __init__(self, Pattern pattern, double tolerance):
         cdef int k = pattern.k
         self.pattern, self.norms, self.tolerance = pattern, pattern.norms, tolerance
-        self.ends, self.members = np.empty(k + 2, dtype=np.intc), np.empty(k, dtype=np.intc)
+        self.starts, self.ends, self.members = np.empty((3, k + pattern.blocks + 1), dtype=np.intc)
         self.buffer = entry_buffer(5 * k)
         self.ranked = entries_of(self.buffer)
         self.scores, self.scratch = self.ranked + k, self.ranked + 3 * k
@@ -29,16 +29,16 @@ cdef class Pricing:
         self.scores[self.count] = Entry(score, self.count)
         self.count += 1
 
-    cdef double margin(self, double size, double norm) noexcept nogil:
+    cdef double margin(self, int B, double size, double norm) noexcept nogil:
         """The gain below which a split is within the tolerance, or within rounding."""
-        cdef double bound = size * (self.pattern.beta + self.pattern.rho * (self.pattern.total - size))
+        cdef double bound = size * (self.pattern.beta[B] + self.pattern.rho[B] * (self.pattern.total[B] - size))
         return self.tolerance * bound + self.noise * norm
 
     cdef void price_cluster(self, int slot, int first, int last) noexcept nogil:
         """Offer the split of a non-zero cluster that gains most for the length of its column."""
         cdef double whole = self.pattern.clusters[slot].size, mean = 0, length = 0
         cdef double size = 0, norm = 0, force = 0, gain, shorter, best = 0
-        cdef int i, j, cut = -1
+        cdef int i, j, cut = -1, B = self.pattern.clusters[slot].block
         sort_entries(self.ranked + first, last - first, self.scratch)
         for i in range(first, last):
             j = <int> self.ranked[i].index
@@ -49,18 +49,18 @@ cdef class Pricing:
             size += self.pattern.sizes[j]
             norm += self.norms[j]
             force += self.pattern.sizes[j] * (self.ranked[i].value - mean)
-            gain = force - self.pattern.rho * size * (whole - size)
+            gain = force - self.pattern.rho[B] * size * (whole - size)
             shorter = max(min(norm, length - norm), 1e-16 * length)
-            if gain > best * shorter and gain > self.margin(min(size, whole - size), shorter):
+            if gain > best * shorter and gain > self.margin(B, min(size, whole - size), shorter):
                 best, cut = gain / shorter, i + 1
         if cut >= 0:
             self.offer(Split(first, cut, last, 0), best)
 
-    cdef void price_zero(self, int first, int last, int side, int most) noexcept nogil:
-        """Offer up to `most` runs of the sorted zero cluster, each to leave behind the one before."""
-        cdef double rest = self.pattern.clusters[self.pattern.zero].size, ceiling = INFINITY
+    cdef void price_zero(self, int B, int first, int last, int side, int most) noexcept nogil:
+        """Offer up to `most` runs of block B's sorted zero cluster, each to leave behind the one before."""
+        cdef double rest = self.pattern.clusters[self.pattern.zero + B].size, ceiling = INFINITY
         cdef double size, norm, force, gain, best, best_size = 0, gone = 0
-        cdef double beta = self.pattern.beta, rho = self.pattern.rho
+        cdef double beta = self.pattern.beta[B], rho = self.pattern.rho[B]
         cdef int i, j, cut
         cdef Entry* entry
         while most > 0:
@@ -75,7 +75,7 @@ cdef class Pricing:
                 norm += self.norms[j]
                 force += side * self.pattern.sizes[j] * entry.value
                 gain = force - size * (beta + rho * (rest - size - gone))
-                if gain > best * norm and gain > self.margin(size, norm):
+                if gain > best * norm and gain > self.margin(B, size, norm):
                     best, best_size, cut = gain / norm, size, i + 1
                 if cut and i + 1 >= 2 * cut + 8:
                     break
@@ -93,12 +93,13 @@ cdef class Pricing:
             most -= 1
 
     cdef void apply(self, Split split) noexcept nogil:
-        cdef int i, count = split.last - split.first
+        cdef int i, rank, count = split.last - split.first
         cdef int* members = &self.members[0]
         for i in range(count):
             members[i] = <int> self.ranked[split.first + i].index
         if split.side:
-            self.pattern.open(members, count, 0.0, self.pattern.rank_of(self.pattern.zero) + (split.side < 0))
+            rank = self.pattern.rank_of(self.pattern.label[members[0]])
+            self.pattern.open(members, count, 0.0, rank + (split.side < 0))
         else:
             self.pattern.divide(members, split.cut - split.first, count)
 
@@ -107,39 +108,43 @@ cdef class Pricing:
 
         `noise` times a column's norm bounds the rounding error in its gradient.
         """
-        cdef int i, j, slot, first, t = self.pattern.t, zero = self.pattern.zero
+        cdef int i, j, slot, pile, B, first, last, offered, t = self.pattern.t, zero = self.pattern.zero
+        cdef int piles = t + self.pattern.blocks
         cdef Cluster* clusters = self.pattern.clusters
-        cdef double force, idle = self.pattern.beta - self.pattern.rho * clusters[zero].size
+        cdef double force
+        cdef int* starts = &self.starts[0]
         cdef int* ends = &self.ends[0]
         cdef const double* gradient = &self.pattern.gradient[0]
         self.noise, self.count = noise, 0
         self.pattern.update_pulls()
 
-        # Deal the variables out by cluster, the zero cluster last and without its idle members.
-        for slot in range(t + 2):
-            ends[slot] = 0
+        # Deal the variables out by cluster, the zero clusters last and without their idle members.
+        for pile in range(piles + 1):
+            starts[pile] = 0
         for j in range(self.pattern.k):
-            ends[min(self.pattern.label[j], t) + 1] += 1
-        for slot in range(t):
-            ends[slot + 1] += ends[slot]
+            slot = self.pattern.label[j]
+            starts[(slot if slot < t else slot - zero + t) + 1] += 1
+        for pile in range(piles):
+            ends[pile] = starts[pile]
+            starts[pile + 1] += starts[pile]
         for j in range(self.pattern.k):
-            force = -gradient[j] / self.pattern.sizes[j] - clusters[self.pattern.label[j]].pull
-            slot = min(self.pattern.label[j], t)
-            if slot < t or force > idle or -force > idle:
-                self.ranked[ends[slot]] = Entry(force, j)
-                ends[slot] += 1
+            slot = self.pattern.label[j]
+            pile, B = slot if slot < t else slot - zero + t, clusters[slot].block
+            force = -gradient[j] / self.pattern.sizes[j] - clusters[slot].pull
+            if slot < t or fabs(force) > self.pattern.beta[B] - self.pattern.rho[B] * clusters[slot].size:
+                self.ranked[ends[pile]] = Entry(force, j)
+                ends[pile] += 1
 
-        first = 0
         for slot in range(t):
-            if ends[slot] - first > 1:
-                self.price_cluster(slot, first, ends[slot])
-            first = ends[slot]
-        sort_entries(self.ranked + first, ends[t] - first, self.scratch)
-        cdef int last = ends[t], offered = self.count
-        self.price_zero(first, last, 1, most)
-        if self.count > offered:
-            first = self.splits[self.count - 1].last
-        self.price_zero(first, last, -1, most)
+            if ends[slot] - starts[slot] > 1:
+                self.price_cluster(slot, starts[slot], ends[slot])
+        for B in range(self.pattern.blocks):
+            first, last, offered = starts[t + B], ends[t + B], self.count
+            sort_entries(self.ranked + first, last - first, self.scratch)
+            self.price_zero(B, first, last, 1, most)
+            if self.count > offered:
+                first = self.splits[self.count - 1].last
+            self.price_zero(B, first, last, -1, most)
 
         sort_entries(self.scores, self.count, self.scratch)
         for i in range(min(most, self.count)):

@@ -1,7 +1,8 @@
 """Prox_p and the blocks of its Jacobian, from one sort. Reference twins: `prox`, `jacobian`.
 
 The cost is O(n), and only the entries that may come out non-zero are sorted. With `sizes`, entry j
-stands for sizes[j] coefficients that are held equal.
+stands for sizes[j] coefficients that are held equal. `prox_by_block` does the same within each block
+of the penalty. Its twins are `block_prox` and `block_jacobian`.
 """
 
 import numpy as np
@@ -10,7 +11,10 @@ from libc.math cimport copysign, fabs
 
 from clkit_ext.pava cimport Block, pool
 from clkit_ext.screen cimport Tails, sort_tails
-from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_vector
+from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries, sort_vector
+
+cdef enum:
+    LONG = 128  # a shorter block is sorted whole
 
 
 cdef struct Output:
@@ -61,19 +65,39 @@ cdef void threshold_run(
     out[0] = local
 
 
-cdef int fill(const double[::1] y, double beta, double rho, const double[::1] sizes, Output* out) except -1:
-    cdef Py_ssize_t i, bottom, n = y.shape[0]
+cdef inline void threshold_entry(Py_ssize_t index, double value, double beta, Output* out) noexcept nogil:
+    """With rho = 0 nothing is pooled, not even entries that tie."""
     cdef Entry single
-    if rho == 0:  # nothing is pooled, not even entries that tie
+    if fabs(value) > beta:
+        single.index = index
+        emit(out, &single, 1, value - copysign(beta, value))
+
+
+cdef void threshold_tails(
+    const Entry* entries, Tails tails, Py_ssize_t n, double beta, double rho, Block* blocks, Output* out
+) noexcept nogil:
+    cdef Py_ssize_t bottom = tails.count - tails.top
+    if tails.count == n:
+        threshold_run(entries, n, n, 0, beta, rho, NULL, blocks, out)
+    else:
+        threshold_run(entries, tails.top, n, 1, beta, rho, NULL, blocks, out)
+        threshold_run(entries + tails.top, bottom, 2 * bottom - n, -1, beta, rho, NULL, blocks, out)
+
+
+cdef unsigned char[::1] workspace(Py_ssize_t n):
+    """n entries, and then the sort's scratch space, which is free again when the blocks need it."""
+    return entry_buffer(n + (n * sizeof(Block)) // sizeof(Entry) + 1)
+
+
+cdef int fill(const double[::1] y, double beta, double rho, const double[::1] sizes, Output* out) except -1:
+    cdef Py_ssize_t i, n = y.shape[0]
+    if rho == 0:
         with nogil:
             for i in range(n):
-                if fabs(y[i]) > beta:
-                    single.index = i
-                    emit(out, &single, 1, y[i] - copysign(beta, y[i]))
+                threshold_entry(i, y[i], beta, out)
         return 0
 
-    # The sort's scratch space is free again by the time that the blocks need it.
-    cdef unsigned char[::1] buffer = entry_buffer(n + (n * sizeof(Block)) // sizeof(Entry) + 1)
+    cdef unsigned char[::1] buffer = workspace(n)
     cdef Entry* entries = entries_of(buffer)
     cdef Block* blocks = <Block*> (entries + n)
     cdef Tails tails
@@ -86,12 +110,7 @@ cdef int fill(const double[::1] y, double beta, double rho, const double[::1] si
             threshold_run(entries, n, total, 0, beta, rho, &sizes[0], blocks, out)
         else:
             tails = sort_tails(&y[0], n, beta, rho, entries, entries + n)
-            if tails.count == n:
-                threshold_run(entries, n, n, 0, beta, rho, NULL, blocks, out)
-            else:
-                bottom = tails.count - tails.top
-                threshold_run(entries, tails.top, n, 1, beta, rho, NULL, blocks, out)
-                threshold_run(entries + tails.top, bottom, 2 * bottom - n, -1, beta, rho, NULL, blocks, out)
+            threshold_tails(entries, tails, n, beta, rho, blocks, out)
     return 0
 
 
@@ -114,3 +133,54 @@ def prox_blocks(const double[::1] y, double beta, double rho, const double[::1] 
     starts_view[0] = 0
     fill(y, beta, rho, sizes, &out)
     return x, members[:starts_view[out.blocks]].copy(), starts[:out.blocks + 1].copy()
+
+
+def prox_by_block(
+    const double[::1] y, const Py_ssize_t[::1] order, const Py_ssize_t[::1] bounds,
+    const double[::1] beta, const double[::1] rho, const double[::1] sizes, bint with_jacobian,
+):
+    """As `prox_blocks`, when the penalty's block B holds the entries order[bounds[B]:bounds[B + 1]]."""
+    cdef Py_ssize_t i, B, count, longest = 0, n = y.shape[0], room = n if with_jacobian else 0
+    for B in range(beta.shape[0]):
+        if rho[B] > 0:
+            longest = max(longest, bounds[B + 1] - bounds[B])
+    x, members, starts = np.zeros(n), np.empty(room + 1, dtype=np.intp), np.empty(room + 1, dtype=np.intp)
+    cdef double[::1] x_view = x, values = np.empty(longest + 1)
+    cdef Py_ssize_t[::1] members_view = members, starts_view = starts
+    cdef Output out = Output(&x_view[0], NULL, &starts_view[0], 0)
+    if with_jacobian:
+        out.members = &members_view[0]
+    cdef unsigned char[::1] buffer = workspace(longest)
+    cdef Entry* entries = entries_of(buffer)
+    cdef Block* blocks = <Block*> (entries + longest)
+    cdef const double* weights = NULL if sizes is None else <double*> &sizes[0]
+    cdef const Py_ssize_t* places
+    cdef Tails tails
+    cdef double total
+    starts_view[0] = 0
+    with nogil:
+        for B in range(beta.shape[0]):
+            places, count = &order[0] + bounds[B], bounds[B + 1] - bounds[B]
+            if rho[B] == 0 or count <= 1:
+                # Where nothing is penalised the prox is the identity, and so is M, even at zero.
+                for i in range(count):
+                    if beta[B] == 0:
+                        entries[0].index = places[i]
+                        emit(&out, entries, 1, y[places[i]])
+                    else:
+                        threshold_entry(places[i], y[places[i]], beta[B], &out)
+            elif weights or count < LONG:
+                total = 0
+                for i in range(count):
+                    entries[i] = Entry(y[places[i]], places[i])
+                    total += weights[places[i]] if weights else 1.0
+                sort_entries(entries, count, entries + longest)
+                threshold_run(entries, count, total, 0, beta[B], rho[B], weights, blocks, &out)
+            else:
+                for i in range(count):
+                    values[i] = y[places[i]]
+                tails = sort_tails(&values[0], count, beta[B], rho[B], entries, entries + longest)
+                for i in range(tails.count):
+                    entries[i].index = places[entries[i].index]
+                threshold_tails(entries, tails, count, beta[B], rho[B], blocks, &out)
+    return x, members[:starts_view[out.blocks]], starts[:out.blocks + 1]

@@ -167,3 +167,19 @@ def descending_order(const double[::1] y):
         for i in range(n):
             out[i] = entries[i].index
     return order
+
+
+def order_by_label(const Py_ssize_t[::1] labels, Py_ssize_t count):
+    """A counting sort: the indices with label B are order[bounds[B]:bounds[B + 1]], ascending."""
+    cdef Py_ssize_t i, n = labels.shape[0]
+    order, bounds = np.empty(n, dtype=np.intp), np.zeros(count + 2, dtype=np.intp)
+    cdef Py_ssize_t[::1] out = order, ends = bounds
+    with nogil:
+        for i in range(n):
+            ends[labels[i] + 2] += 1
+        for i in range(count):
+            ends[i + 2] += ends[i + 1]
+        for i in range(n):
+            out[ends[labels[i] + 1]] = i
+            ends[labels[i] + 1] += 1
+    return order, bounds[:count + 1]

@@ -1,5 +1,6 @@
 """What a solver may ask of the data."""
 
+import copy
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -15,6 +16,7 @@ class Design(ABC):
     b: Vector
     n: int
     entries: int  # the numbers read by one product with A
+    is_sparse = False
 
     @abstractmethod
     def matvec(self, x: Vector) -> Vector:
@@ -77,9 +79,24 @@ class ColumnDesign(Design):
     @abstractmethod
     def combine(self, groups: Groups, scales: Vector | None = None) -> "ColumnDesign": ...
 
+    def with_b(self, b: Vector) -> "ColumnDesign":
+        """The same A, which is not copied, and another b."""
+        other = copy.copy(self)
+        other.b = b
+        vars(other).pop("Atb", None)
+        return other
+
     def rmatvecs(self, R: Matrix) -> Matrix:
         """Aᵀr for each row r of R, as rows."""
         return np.array([self.rmatvec(r) for r in R])
+
+    @abstractmethod
+    def weighted_gram(self, w: Vector) -> Matrix:
+        """AᵀDiag(w)A for w ≥ 0, as a new array in C order."""
+
+    @abstractmethod
+    def weighted_squares(self, w: Vector) -> Vector:
+        """The diagonal of AᵀDiag(w)A."""
 
     @abstractmethod
     def outer_gram(self) -> Matrix:

@@ -10,6 +10,7 @@ from clkit.design.base import ColumnDesign, member_scales
 from clkit.groups import Groups
 
 FLOPS_AT_ONCE = 2e10  # Python sees Ctrl-C only between BLAS calls, so long products go in pieces
+PIECE = 100_000  # entries weighted at once, few enough to stay in cache
 
 
 def cross_product(A: Matrix) -> Matrix:
@@ -48,6 +49,16 @@ class DenseDesign(ColumnDesign):
     @cached_property
     def gram(self) -> Matrix:
         return cross_product(self.A)
+
+    def weighted_gram(self, w: Vector) -> Matrix:
+        G, roots, rows = np.zeros((self.n, self.n)), np.sqrt(w)[:, None], max(PIECE // max(self.n, 1), 512)
+        for start in range(0, self.m, rows):
+            piece = self.A[start : start + rows] * roots[start : start + rows]
+            G += piece.T @ piece
+        return G
+
+    def weighted_squares(self, w: Vector) -> Vector:
+        return np.einsum("ij,ij,i->j", self.A, self.A, w)
 
     def outer_gram(self) -> Matrix:
         return cross_product(self.A.T)

@@ -13,6 +13,12 @@ from clkit.groups import Groups
 ENTRY_ERROR = 64 * float(np.finfo(float).eps)
 
 
+def combine_gram(G: Matrix, groups: Groups, scales: Vector | None) -> Matrix:
+    """The Gram matrix of the combined columns, from that of the columns."""
+    U = groups.members, groups.starts, member_scales(groups, scales)
+    return _kernels.combine_dense(_kernels.combine_dense(G.T, *U).T, *U).T
+
+
 class GramDesign(Design):
     """A vector Av + sb is held as its n + 1 coefficients (v, s), so nothing has length m."""
 
@@ -35,10 +41,8 @@ class GramDesign(Design):
         return float(r[:-1] @ self.rmatvec(s) + r[-1] * (self.Atb @ s[:-1] + s[-1] * self.btb))
 
     def combine(self, groups: Groups, scales: Vector | None = None) -> "GramDesign":
-        U = groups.members, groups.starts, member_scales(groups, scales)
-        GU = _kernels.combine_dense(self.G.T, *U)
         Atb = groups.sum(self.Atb) * (1.0 if scales is None else scales)
-        return GramDesign(_kernels.combine_dense(GU.T, *U).T, Atb, self.btb)
+        return GramDesign(combine_gram(self.G, groups, scales), Atb, self.btb)
 
     @property
     def gram(self) -> Matrix:

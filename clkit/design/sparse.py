@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from clkit import _kernels
 from clkit._typing import Matrix, Vector
@@ -12,6 +12,7 @@ from clkit.design.dense import DenseDesign, cross_product
 from clkit.groups import Groups
 
 DENSE_ENOUGH = 0.1  # above this density, BLAS on dense pieces beats a sparse product
+WEIGHTED_DENSE = 0.3  # and above this one, the kernel that weights the rows
 PIECE = 2_000_000  # entries handled at once
 
 
@@ -33,6 +34,8 @@ def _cross_product(S: csc_array) -> Matrix:
 
 class SparseDesign(ColumnDesign):
     """A = S − uvᵀ, where S is in CSC form with no duplicates, and `offset` is (u, v) or None."""
+
+    is_sparse = True
 
     def __init__(self, S: csc_array, b: Vector, offset: tuple[Vector, Vector] | None = None) -> None:
         self.S, self.b, self.offset, self.n, self.entries = S, b, offset, S.shape[1], S.nnz
@@ -72,6 +75,22 @@ class SparseDesign(ColumnDesign):
             G -= _offset_term(self._transposed @ u, u, v)
         return G
 
+    def weighted_gram(self, w: Vector) -> Matrix:
+        rows, G = self._by_rows, np.zeros((self.n, self.n))
+        if rows.nnz > WEIGHTED_DENSE * self.m * self.n:
+            step = max(PIECE // self.n, 1)
+            for start in range(0, self.m, step):
+                piece = rows[start : start + step].toarray()
+                piece *= np.sqrt(w[start : start + step, None])
+                G += cross_product(piece)
+        else:
+            _kernels.add_sparse_gram(G, rows.data, rows.indices, rows.indptr, np.ascontiguousarray(w))
+            G += np.triu(G, 1).T
+        if self.offset:
+            u, v = self.offset
+            G -= _offset_term(self._transposed @ (w * u), np.sqrt(w) * u, v)
+        return G
+
     def outer_gram(self) -> Matrix:
         G = _cross_product(self._transposed)
         if self.offset:
@@ -81,10 +100,13 @@ class SparseDesign(ColumnDesign):
 
     @cached_property
     def column_squares(self) -> Vector:
-        squares = self._squared().T @ np.ones(self.m)
+        return self.weighted_squares(np.ones(self.m))
+
+    def weighted_squares(self, w: Vector) -> Vector:
+        squares = self._squared().T @ w
         if self.offset:
             u, v = self.offset
-            squares += v * (v * (u @ u) - 2 * (self._transposed @ u))
+            squares += v * (v * (u @ (w * u)) - 2 * (self._transposed @ (w * u)))
         return np.maximum(squares, 0)
 
     def row_squares(self) -> Vector:
@@ -93,6 +115,10 @@ class SparseDesign(ColumnDesign):
             u, v = self.offset
             squares += u * (u * (v @ v) - 2 * (self.S @ v))
         return np.maximum(squares, 0)
+
+    @cached_property
+    def _by_rows(self) -> csr_array:
+        return self.S.tocsr()
 
     def _squared(self) -> csc_array:
         return csc_array((self.S.data**2, self.S.indices, self.S.indptr), shape=self.S.shape)

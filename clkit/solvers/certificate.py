@@ -1,16 +1,19 @@
 """The certified gap: a bound on the relative error of the objective that holds at any point.
 
-For every ξ with p°(Aᵀξ) ≤ 1, D(ξ) = −½‖ξ‖² − ⟨b, ξ⟩ is a lower bound on the optimum, and
+For every ξ with p°(Aᵀξ) ≤ 1, D(ξ) = −f*(ξ) − ⟨b, ξ⟩ is a lower bound on the optimum, and
 
-    P(x) − D(ξ) = ½‖r − ξ‖² + p(x) + ⟨Aᵀξ, x⟩,    r = Ax − b.
+    P(x) − D(ξ) = [f(r) + f*(ξ) − ⟨ξ, r⟩] + p(x) + ⟨Aᵀξ, x⟩,    r = Ax − b.
 
-The right-hand side is what is computed, since ‖b‖² does not appear in it to cancel.
-Reference twin: `certified_gap`.
+For the squared loss the bracket is ½‖r − ξ‖². The right-hand side is what is computed, since ‖b‖²
+does not appear in it to cancel. Reference twins: `certified_gap`, `general_certified_gap`.
 """
+
+import math
 
 import numpy as np
 
 from clkit._typing import Vector
+from clkit.regularizer import Regularizer
 from clkit.solvers.problem import Problem, Step
 
 EPS = float(np.finfo(float).eps)
@@ -19,9 +22,9 @@ WEAK_BETA = 1e-4
 
 
 def feasible(problem: Problem, xi: Vector, At_xi: Vector) -> tuple[Vector, Vector]:
-    """A dual feasible point near ξ, and Aᵀ times it."""
+    """A dual feasible point near ξ, and Aᵀ times it. ξ must be orthogonal to `problem.free`."""
     p = problem.p
-    if p.beta > WEAK_BETA * p.rho * p.total:
+    if not isinstance(p, Regularizer) or p.beta > WEAK_BETA * p.rho * p.total:
         norm = p.dual_norm(At_xi)
     else:
         # Meet the condition for k = n, |⟨A·1, ξ⟩| ≤ nβ, by a move along A·1 instead.
@@ -35,16 +38,24 @@ def feasible(problem: Problem, xi: Vector, At_xi: Vector) -> tuple[Vector, Vecto
 
 
 def absolute_gap(problem: Problem, x: Vector, penalty: float, r: Vector, xi: Vector, At_xi: Vector) -> float:
-    """An upper bound on P(x) − P*, from any ξ. `penalty` is p(x), and r is Ax − b."""
+    """An upper bound on P(x) − P*, from ξ = ∇f(r) or, for the squared loss, any ξ. `penalty` is p(x)."""
+    slack = 0.0
+    if free := problem.free:
+        if not (found := free.orthogonal(x, r, xi, At_xi)):
+            return math.inf
+        xi, At_xi = found
+        # What rounding leaves of the products with the free directions must not count in our favour.
+        slack = float(np.abs(free.groups.sum(At_xi) * free.groups.sum(x)) @ (1 / free.groups.counts))
     xi, At_xi = feasible(problem, xi, At_xi)
-    difference = r - xi
-    gap = 0.5 * problem.design.inner(difference, difference) + penalty + float(At_xi @ x)
+    gap = problem.loss.mismatch(r, xi) + penalty + float(At_xi @ x) + slack
     return max(gap, 0.0) + 4 * EPS * penalty + problem.design.rounding(x)
 
 
 def relative_gap(gap: float, objective: float) -> float:
     """The optimum is never negative, so the relative error is at most 1. It is not known below EPS."""
-    return min(max(gap / objective, EPS if gap else 0.0), 1.0) if objective > 0 else float(gap > 0)
+    return (
+        min(max(gap / objective, EPS if gap else 0.0), 1.0) if 0 < objective < math.inf else float(gap != 0)
+    )
 
 
 def step_gap(problem: Problem, step: Step) -> float:
@@ -52,5 +63,5 @@ def step_gap(problem: Problem, step: Step) -> float:
     x, r, gradient = step.x, step.r, step.gradient
     assert r is not None and gradient is not None
     penalty = problem.p(x)
-    objective = 0.5 * problem.design.inner(r, r) + penalty
-    return relative_gap(absolute_gap(problem, x, penalty, r, r, gradient), objective)
+    objective = problem.loss.value(r) + penalty
+    return relative_gap(absolute_gap(problem, x, penalty, r, problem.loss.gradient(r), gradient), objective)

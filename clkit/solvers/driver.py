@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clkit.design import GramDesign
+from clkit.solvers.forms import best_form
 from clkit.solvers.meter import Meter, Reading
 from clkit.solvers.methods import METHODS
 from clkit.solvers.problem import Problem, Step
@@ -38,12 +38,20 @@ class Driver:
 
     def run(self, problem: Problem, start: Step) -> Result:
         """Solve from `start`, which carries its residual and gradient."""
+        if problem.likelihood:
+            self._require_any_loss(problem.likelihood.name)
+        # A likelihood may have no optimum, which the search for the origin finds out.
+        origin = problem.free.origin if problem.likelihood and problem.free else None
         meter = Meter(problem)
         reading = meter.read(start)
         status = self._record(start, reading, problem.tol)
-        if status is None and self.method.wants_gram(problem.design):
+        if status is None and problem.likelihood:
+            # Far from the optimum these losses are flat or steep, and a poor start is worse than none.
+            cold = np.zeros(problem.design.n) if origin is None else origin
+            if cold is not start.x and problem.objective(cold) < reading.objective:
+                start = problem.step_at(cold)
+        if status is None and (proxy := best_form(problem, self.method.gram_limit)) is not problem:
             # Work on the Gram matrix, but let A itself have the last word.
-            proxy = replace(problem, design=GramDesign.of(problem.design))
             found, status = self._iterate(Meter(proxy), proxy.step_at(start.x), replace(reading, gap=1.0))
             last = self.history[-1]
             start = replace(problem.step_at(found.x), phase="check", outer=last.outer, newton=last.newton)
@@ -78,6 +86,14 @@ class Driver:
         if last is None or last.gradient is None or not np.array_equal(last.x, result.x):
             return problem.step_at(result.x.copy())
         return Step(last.x, "start", r=last.r, gradient=last.gradient)
+
+    def _require_any_loss(self, loss: str) -> None:
+        if not self.method.any_loss:
+            able = ", ".join(name for name, method in METHODS.items() if method.any_loss)
+            raise ValueError(
+                f"method {self.settings.method} needs the squared loss. "
+                f"For the {loss} loss, use one of {able}."
+            )
 
     def _iterate(self, meter: Meter, start: Step, best: Reading) -> tuple[Reading, str]:
         """Run the algorithm until something stops it. Return the best point, and what it was."""

@@ -11,7 +11,7 @@ from scipy.linalg.blas import dtrsv
 from scipy.sparse.linalg import LinearOperator, cg
 
 from clkit._typing import Matrix, Vector
-from clkit.design import Design, SparseDesign
+from clkit.design import Design
 from clkit.design.base import ColumnDesign
 
 Operator = Callable[[Vector], Vector]
@@ -60,7 +60,7 @@ def cg_if_cheaper(
     """
     if order > DIRECT_LIMIT:
         return conjugate_gradient(apply, diagonal, v, rtol, CG_LIMIT)[0]
-    budget = int(order**3 / (150 * (design.entries + 20_000))) if isinstance(design, SparseDesign) else 0
+    budget = int(order**3 / (150 * (design.entries + 20_000))) if design.is_sparse else 0
     if budget < 50:
         return None
     h, solved = conjugate_gradient(apply, diagonal, v, rtol, budget)

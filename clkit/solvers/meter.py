@@ -39,15 +39,16 @@ class Meter:
         self.problem, self.lower_bound = problem, 0.0
 
     def read(self, step: Step) -> Reading:
-        design, x = self.problem.design, step.x
+        design, f, x = self.problem.design, self.problem.loss, step.x
         if step.inner and step.objective is not None:
             return Reading(x, step.objective, self._certify(step.objective, math.inf))
         r = design.residual(x) if step.r is None else step.r
-        penalty = self.problem.p(x)
-        objective = 0.5 * max(design.inner(r, r), 0.0) + penalty
-        gradient = design.rmatvec(r) if step.gradient is None and not step.inner else step.gradient
+        penalty, slope = self.problem.p(x), f.gradient(r)
+        objective = f.value(r) + penalty
+        gradient = design.rmatvec(slope) if step.gradient is None and not step.inner else step.gradient
+        own = None if self.problem.likelihood else step.xi
         duals = [
-            (xi, At) for xi, At in ((r, gradient), (step.xi, step.At_xi)) if xi is not None and At is not None
+            (xi, At) for xi, At in ((slope, gradient), (own, step.At_xi)) if xi is not None and At is not None
         ]
         gap = min((absolute_gap(self.problem, x, penalty, r, *dual) for dual in duals), default=math.inf)
         reading = Reading(x, objective, self._certify(objective, gap))
@@ -61,11 +62,11 @@ class Meter:
             y -= moved
             moved -= x
             reading = replace(reading, eta_kkt=_norm(moved) / (1 + _norm(x) + _norm(gradient)))
-            if violation is None:  # a primal method: take ξ = r, and u = Prox_{p*}(x − Aᵀr)
-                xi, u, violation = r, y, _norm(moved)
+            if violation is None:  # a primal method: take ξ = ∇f(r), and u = Prox_{p*}(x − Aᵀξ)
+                xi, u, violation = slope, y, _norm(moved)
         if xi is None or u is None or violation is None:
             return reading
-        dual = -design.inner(xi, 0.5 * xi + design.b)
+        dual = -f.conjugate(xi) - design.inner(xi, design.b)
         eta_gap = abs(objective - dual) / (1 + abs(objective) + abs(dual))
         return replace(reading, eta_gap=eta_gap, eta_d=violation / (1 + _norm(u)))
 

@@ -5,16 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from clkit.design import Design, GramDesign
+from clkit.design import Design
 from clkit.design.base import ColumnDesign
-from clkit.regularizer import Regularizer
+from clkit.regularizer import Penalty, Regularizer
 from clkit.solvers.driver import Driver, Settings
+from clkit.solvers.forms import best_form
 from clkit.solvers.methods import METHODS
 from clkit.solvers.problem import Problem, Step
 from clkit.solvers.result import Result
 from clkit.solvers.working_set.pool import Pool
 
 AHEAD = 10  # the points that share one pass
+
+
+def largest_scale(problem: Problem) -> float:
+    """The smallest s at which the optimum of `problem.scaled(s)` pays no penalty, or 0 if it never does.
+
+    It is p°(gradient) at the origin, where only the free directions are non-zero.
+    """
+    problem = replace(problem, p=problem.p.as_blocks()) if not np.all(problem.p.beta) else problem
+    gradient = problem.origin().gradient
+    assert gradient is not None
+    return problem.p.dual_norm(gradient)
+
+
+def follow(problem: Problem, scales: Iterable[float], settings: Settings) -> Iterator[Result]:
+    """Solve `problem.scaled(s)` for each s in turn."""
+    return _follow(problem, [problem.p.scaled(scale) for scale in scales], settings)
 
 
 def largest_beta(design: Design, fusion: float) -> float:
@@ -25,13 +42,17 @@ def largest_beta(design: Design, fusion: float) -> float:
 def follow_path(
     design: Design, betas: Iterable[float], fusion: float, tol: float, settings: Settings
 ) -> Iterator[Result]:
+    """`follow` for the paper's problem, with ρ = β·fusion/n."""
+    penalties: list[Penalty] = [Regularizer(beta, beta * fusion / design.n, design.n) for beta in betas]
+    return _follow(Problem(design, penalties[0], tol), penalties, settings)
+
+
+def _follow(whole: Problem, penalties: Sequence[Penalty], settings: Settings) -> Iterator[Result]:
     # On tall data no point needs A itself, unless rounding in the Gram matrix blurs its certificate.
-    working = GramDesign.of(design) if METHODS[settings.method].wants_gram(design) else design
-    problems = [
-        Problem(working, Regularizer(beta, beta * fusion / design.n, design.n), tol) for beta in betas
-    ]
+    working = best_form(whole, METHODS[settings.method].gram_limit)
+    problems = [replace(working, p=p) for p in penalties]
     unlimited = replace(settings, callback=None) == Settings()
-    known = problems[0].step_at(np.zeros(design.n))
+    known = working.origin()
     guesses: list[Step] = []
     for i, problem in enumerate(problems):
         if unlimited and not guesses:
@@ -40,8 +61,8 @@ def follow_path(
         result = driver.run(problem, guesses.pop(0) if guesses else known)
         if result.n_iter:  # the pool lacked a column, which the later guesses would lack too
             guesses = []
-        if result.status == "stalled" and working is not design:
-            exact = replace(problem, design=design)
+        if result.status == "stalled" and working is not whole:
+            exact = replace(whole, p=problem.p)
             result = Driver(settings).run(exact, exact.step_at(result.x))
         known = driver.restart(problem, result)
         yield result
@@ -56,7 +77,9 @@ def _look_ahead(problems: Sequence[Problem], known: Step) -> list[Step]:
     for whole in problems:
         driver, problem = Driver(Settings()), pool.problem(whole)
         steps.append(driver.restart(problem, driver.run(problem, steps[-1])))
-    gradients = A.rmatvecs(np.array([step.r for step in steps[1:]]))
+    gradients = A.rmatvecs(
+        np.array([problems[0].loss.gradient(step.r) for step in steps[1:] if step.r is not None])
+    )
     return [
         replace(step, x=pool.spread(step.x), gradient=g) for step, g in zip(steps[1:], gradients, strict=True)
     ]

@@ -89,7 +89,7 @@ def test_many_clusters(rng):
 
 @pytest.mark.parametrize("fusion", [0, 1, 30])
 def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monkeypatch):
-    monkeypatch.setattr("clkit.solvers.working_set.auto.GRAM_LIMIT", 0)
+    monkeypatch.setattr("clkit.solvers.working_set.thresholds.GRAM_LIMIT", 0)
     problem = make(60, 500, 0.005, fusion)
     result = clkit.solve(*problem)
     monkeypatch.undo()
@@ -101,7 +101,7 @@ def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monke
 def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
     problem = make(*shape, alpha1=1e-4)
     expected = certified(*problem)
-    monkeypatch.setattr(f"clkit.solvers.working_set.auto.{limit}", 1)
+    monkeypatch.setattr(f"clkit.solvers.working_set.thresholds.{limit}", 1)
     monkeypatch.setattr("clkit.solvers.working_set.auto.least_room", lambda p: 50)
     result = certified(*problem)
     assert "first-order" in {record.phase for record in result.history}

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from clkit._typing import Vector
+from clkit.regularizer import Penalty
 from clkit.solvers.certificate import EPS
 from clkit.solvers.linalg import typical_square
 from clkit.solvers.paper.newton_system import solve_newton
@@ -87,6 +88,12 @@ def next_sigma(sigma: float, newton_steps: int, ceiling: float) -> float:
     return max(sigma, min(growth * sigma, ceiling))
 
 
+def sigma_ceiling(p: Penalty, x: Vector, sigma_0: float) -> float:
+    """x⁺ is a difference of terms of size σλ₁, so a larger σ would cost it too many digits."""
+    precise = 1e6 * float(np.abs(x).max()) / p.reach if x.any() and p.reach else math.inf
+    return min(precise, 1e12 * sigma_0)
+
+
 def ssnal(problem: Problem, start: Step, all_criteria: bool = True) -> Steps:
     """Algorithms 1 and 2. Without `all_criteria`, a subproblem ends on (B1) alone."""
     A, p = problem.design, problem.p
@@ -95,7 +102,7 @@ def ssnal(problem: Problem, start: Step, all_criteria: bool = True) -> Steps:
     # The tolerances are in the units of b and of σ₀, so rescaled data take the same steps.
     sigma_0, b_norm = 1 / typical_square(A), A.norm(A.b) or A.norm(xi)
     sigma = sigma_0
-    if not x.any() and p.beta > 0:  # −b is far outside the dual ball, and would select every feature
+    if not x.any() and np.any(p.beta):  # −b is far outside the dual ball, and would select every feature
         scale = max(p.dual_norm(At_xi), 1.0)
         xi, At_xi = xi / scale, At_xi / scale
     newton = 0
@@ -123,6 +130,4 @@ def ssnal(problem: Problem, start: Step, all_criteria: bool = True) -> Steps:
         xi, point.At_xi = point.xi, A.rmatvec(point.xi)
         yield point.report("update", k, newton, length, system)
         x, At_xi = point.x_next, point.At_xi
-        # x⁺ is a difference of terms of size σλ₁, so a larger σ would cost it too many digits.
-        precise = 1e6 * float(np.abs(x).max()) / p.reach if x.any() and p.reach else math.inf
-        sigma = next_sigma(sigma, newton - first, min(precise, 1e12 * sigma_0))
+        sigma = next_sigma(sigma, newton - first, sigma_ceiling(p, x, sigma_0))

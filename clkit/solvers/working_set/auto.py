@@ -8,25 +8,24 @@ import math
 from collections.abc import Generator
 from dataclasses import replace
 
-from clkit.design import GramDesign
 from clkit.design.base import ColumnDesign
+from clkit.regularizer import Regularizer
 from clkit.solvers.certificate import step_gap
+from clkit.solvers.forms import WORTH_USING, best_form
 from clkit.solvers.paper.dual_admm import d_admm
 from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.working_set import thresholds
+from clkit.solvers.working_set.block_candidates import choose_block_groups
 from clkit.solvers.working_set.candidates import choose_groups, least_room
+from clkit.solvers.working_set.newton import proximal_newton
 from clkit.solvers.working_set.pool import Pool
 from clkit.solvers.working_set.round import Round, settle
 
-GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
-SPARSE_LIMIT = 1500  # or this, if the columns are so sparse that CG is far cheaper
-MANY_ROWS = 1200  # with fewer, the polish wins even when the clusters nearly number the rows
-ADMM_ROUNDS, ADMM_COLUMNS = 3, 6  # rounds at most, and their columns for each row
 EXACT = 1e-10  # a gap at which the clusters are settled
-CROWD = 600  # a smaller working set is never worth p-ADMM
 
 
 def auto(problem: Problem, start: Step) -> Steps:
-    rounds, at, relief = _Rounds(problem), start, ADMM_ROUNDS
+    rounds, at, relief = _Rounds(problem), start, thresholds.ADMM_ROUNDS
     for number in itertools.count(1):
         at = replace(at, outer=number)
         found = None
@@ -34,7 +33,7 @@ def auto(problem: Problem, start: Step) -> Steps:
             found, relief = (yield from _admm_round(problem, at)), relief - 1
         found = found or (yield from _pool_round(problem, at)) or (yield from rounds.run(at))
         assert found.r is not None
-        gradient = problem.design.rmatvec(found.r)
+        gradient = problem.gradient(found.r)
         at = Step(
             found.x, "round", False, number, found.newton, system=found.system, r=found.r, gradient=gradient
         )
@@ -69,7 +68,7 @@ def _admm_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
 
     With nearly as many clusters as rows, each change of pattern forces others, and the polish crawls.
     """
-    pool = Pool.of_size(whole, at, ADMM_COLUMNS * len(whole.design.b))
+    pool = Pool.of_size(whole, at, thresholds.ADMM_COLUMNS * len(whole.design.b))
     if pool is None:
         return None
     problem = pool.problem(whole)
@@ -94,16 +93,22 @@ class _Rounds:
     def run(self, at: Step) -> Generator[Step, None, Step]:
         A, p = self.problem.design, self.problem.p
         assert at.gradient is not None
-        groups = choose_groups(at.x, at.gradient, p, self.room)
-        if self.source.design is A and A.n <= min(GRAM_LIMIT, 2 * len(groups)) and A.entries > A.n**2:
-            self.source = replace(self.problem, design=GramDesign.of(A))  # once, not most of it each round
+        if isinstance(p, Regularizer):
+            groups = choose_groups(at.x, at.gradient, p, self.room)
+        else:
+            groups = choose_block_groups(at.x, at.gradient, p, self.room)
+        # Form the whole Gram matrix once, rather than most of it each round.
+        self.source = best_form(self.source, min(thresholds.GRAM_LIMIT, 2 * len(groups)), WORTH_USING)
         work = Round(self.source, groups, at.outer, at.newton, at.x[groups.leaders], groups.sum(at.gradient))
         before = work.n_clusters
         yield from self._solve(work, at)
 
         # When most candidates are taken up, many more are on their way.
         t = work.n_clusters
-        self.saturated = MANY_ROWS <= self.rank < min(A.n, GRAM_LIMIT) and t > 0.6 * self.rank
+        self.saturated = (
+            thresholds.MANY_ROWS <= self.rank < min(A.n, thresholds.GRAM_LIMIT) and t > 0.6 * self.rank
+        )
+        self.saturated &= not self.problem.likelihood  # ADMM needs the squared loss
         self.filling = t - before > 0.4 * self.room
         room = min(4 * self.room, 2 * (self.rank - t)) if self.filling else max(t // 2, self.room // 4)
         self.room = max(room, least_room(p))
@@ -113,12 +118,17 @@ class _Rounds:
 
     def _solve(self, work: Round, at: Step) -> Steps:
         k, tol = len(work.groups), self.problem.tol
-        suits_cg = k > SPARSE_LIMIT and k**2 > 20 * work.problem.design.entries and not self.saturated
-        if k > GRAM_LIMIT or suits_cg:
+        suits_cg = (
+            k > thresholds.SPARSE_LIMIT and k**2 > 20 * work.problem.design.entries and not self.saturated
+        )
+        if k > thresholds.GRAM_LIMIT or suits_cg:
             # Far from the optimum the working set is wrong anyway, and a rough solution will do.
             yield from work.augmented_lagrangian(max(0.01 * step_gap(self.problem, at), 0.1 * tol))
             return
-        if self.admm_works and CROWD <= k <= self.rank:
+        if self.problem.likelihood:
+            yield from proximal_newton(work, at, is_whole=k == self.problem.p.n)
+            return
+        if self.admm_works and thresholds.CROWD <= k <= self.rank:
             # p-ADMM takes about as long as k³/2 of the polish's operations. The polish may spend
             # that first, or a tenth of it if the last round showed that many clusters are coming.
             if (yield from work.polish(k**3 / (20 if self.filling else 2))):

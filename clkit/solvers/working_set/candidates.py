@@ -11,12 +11,12 @@ import numpy as np
 from clkit import _kernels
 from clkit._typing import Indices, Vector
 from clkit.groups import Groups
-from clkit.regularizer import Regularizer
+from clkit.regularizer import Penalty, Regularizer
 
 DEPTH = 8  # candidates looked at for each one taken, since copies of a column count once
 
 
-def least_room(p: Regularizer) -> int:
+def least_room(p: Penalty) -> int:
     """So many groups that their Gram matrix takes a fraction of a pass. A small problem takes one round."""
     return p.n if p.n <= 500 else max(int(2 * math.sqrt(p.n)), 100)
 

@@ -4,14 +4,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clkit._typing import Vector
+from clkit._typing import Indices, Vector
 from clkit.design.base import ColumnDesign
 from clkit.groups import Groups
+from clkit.regularizer import Penalty, Regularizer
 from clkit.solvers.problem import Problem, Step
 from clkit.solvers.working_set.candidates import force_at_zero, least_room
 
 SHARE = 14  # the pool holds one column in this many
 LEAST_ENTRIES, LEAST_COLUMNS = 4_000_000, 20_000  # a smaller pass costs no more than a round's overhead
+
+
+def _strength(x: Vector, support: Indices, gradient: Vector, p: Penalty) -> Vector:
+    """How hard each zero is pulled, on a scale on which the blocks compare."""
+    if isinstance(p, Regularizer):
+        return np.abs(force_at_zero(x[support], gradient, p))
+    drawn = p.rho * np.bincount(p.labels[support], np.sign(x[support]), len(p.rho))
+    strength = np.abs(drawn[p.labels] - gradient) / np.where(p.beta > 0, p.reaches, 1.0)[p.labels]
+    strength[p.free.members] = np.inf
+    return strength
 
 
 @dataclass(frozen=True)
@@ -28,8 +39,9 @@ class Pool:
             return None
         support = np.flatnonzero(at.x != 0)
         # Strong fusion moves crowds off zero. With many clusters, the passes are not the main cost.
-        crowded = p.rho * p.n > 2 * p.beta or 4 * SHARE * len(support) > p.n
-        if crowded or len(np.unique(at.x[support])) > least_room(p):
+        totals = p.n if isinstance(p, Regularizer) else p.totals
+        crowds = np.sum(totals * (p.rho * totals > 2 * p.beta))
+        if 4 * SHARE * (len(support) + crowds) > p.n or len(np.unique(at.x[support])) > least_room(p):
             return None
         return cls.of_size(whole, at, p.n // SHARE)
 
@@ -40,7 +52,7 @@ class Pool:
         assert isinstance(A, ColumnDesign) and at.gradient is not None
         if size >= p.n:
             return cls(p.n, Groups.singletons(np.arange(p.n)), A)
-        strength = np.abs(force_at_zero(at.x[support], at.gradient, p))
+        strength = _strength(at.x, support, at.gradient, p)
         strength[support] = np.inf
         # Copies of a column tie, and must be all in or all out.
         weakest = np.partition(strength, -size)[-size]
@@ -49,7 +61,8 @@ class Pool:
 
     def problem(self, whole: Problem) -> Problem:
         """`whole`, with every coefficient outside the pool held at zero."""
-        return Problem(self.design, replace(whole.p.restrict(self.columns), sizes=None), whole.tol)
+        p = replace(whole.p.restrict(self.columns), sizes=None)
+        return Problem(self.design, p, whole.tol, whole.likelihood)
 
     def gather(self, step: Step) -> Step:
         assert step.gradient is not None
