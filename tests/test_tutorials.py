@@ -40,7 +40,7 @@ def test_it_runs_cell_by_cell_and_leaves_only_its_figure(script, tmp_path, monke
 
 
 def test_each_tutorial_is_listed_and_has_an_exercise_with_an_asserting_solution():
-    assert [int(path.name[:2]) for path in TUTORIALS] == list(range(1, 11))
+    assert [int(path.name[:2]) for path in TUTORIALS] == list(range(1, len(TUTORIALS) + 1))
     assert [path.name for path in SOLUTIONS] == [path.name for path in TUTORIALS]
     for tutorial, solution in zip(TUTORIALS, SOLUTIONS, strict=True):
         assert f"({tutorial.name})" in (FOLDER / "README.md").read_text("utf-8")

@@ -8,7 +8,7 @@
 # The lasso finds zeros because |xᵢ| has a corner at 0. The *clustered lasso* also puts a corner wherever
 # two coefficients are equal:
 #
-#     minimise  ½‖Ax − b‖² + p(x),    where  p(x) = β‖x‖₁ + ρ Σ_{i<j} |xᵢ − xⱼ|.
+# $$ \text{minimise}\quad \tfrac12 ‖Ax − b‖^2 + p(x), \qquad p(x) = β‖x‖_1 + ρ \sum_{i<j} |x_i − x_j|. $$
 #
 # A has m rows and n columns. β pulls each coefficient towards zero, and ρ pulls it towards all the others.
 
@@ -29,7 +29,7 @@ import clkit
 # Take A = I, b = (4, 3) and β = 1. Least squares returns b, and the lasso takes β off each entry, to give
 # (3, 2). Now add ρ|x₁ − x₂|. While x₁ > x₂ > 0, setting the derivatives to zero gives
 #
-#     x₁ = 4 − β − ρ,    x₂ = 3 − β + ρ.
+# $$ x_1 = 4 − β − ρ, \qquad x_2 = 3 − β + ρ. $$
 #
 # The two approach each other, and meet at ρ = 0.5. They cannot cross, because the pull would then reverse.
 # So for every larger ρ they are *exactly* equal: they have fused into a *cluster*.
@@ -119,10 +119,12 @@ for ax, (name, x) in zip(axes, fits.items(), strict=True):
     ax.set(title=name, xlabel="sensor", xticks=range(0, 18, 3))
 axes[0].set_ylabel("coefficient")
 axes[2].legend()
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "01_why_cluster.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -27,12 +27,12 @@ from clkit import reference
 # not matter, so sort them, largest first: x↓ = (7, 4, 2, 1). Now we know the sign of every difference, and
 # the absolute values can go:
 #
-#     g(x) = (7 − 4) + (7 − 2) + (7 − 1) + (4 − 2) + (4 − 1) + (2 − 1).
+# $$ g(x) = (7 − 4) + (7 − 2) + (7 − 1) + (4 − 2) + (4 − 1) + (2 − 1). $$
 #
 # Count how often each number appears. The k-th largest is added once for each of the n − k entries below
 # it, and subtracted once for each of the k − 1 above. That is the paper's **Proposition 1**:
 #
-#     g(x) = ⟨w, x↓⟩,    where  wₖ = (n − k) − (k − 1) = n − 2k + 1.
+# $$ g(x) = ⟨w, x^↓⟩, \qquad w_k = (n − k) − (k − 1) = n − 2k + 1, \qquad k = 1, …, n. $$
 
 # %%
 x = np.array([2, 7, 1, 4])
@@ -47,6 +47,23 @@ assert w.tolist() == [3, 1, -1, -3]
 assert sum(abs(a - b) for a, b in combinations(x, 2)) == w @ x_down == 20
 
 # %% [markdown]
+# ## The penalty in code
+#
+# The whole penalty is p(x) = β‖x‖₁ + ρ⟨w, x↓⟩. Note that k counts from 1, and that the sort is descending.
+
+
+# %%
+def penalty(x: np.ndarray, beta: float, rho: float) -> float:
+    n = len(x)
+    w = n - 2 * np.arange(1, n + 1) + 1
+    return beta * np.abs(x).sum() + rho * w @ np.sort(x)[::-1]
+
+
+assert penalty(x, beta=1, rho=0.5) == reference.penalty(x, beta=1, rho=0.5) == 14 + 10
+
+# %% [markdown]
+# ## The weights are forces
+#
 # Read w as a force. As long as the order stays the same, g is *linear*, with gradient w: the penalty pushes
 # the top half of the entries down and the bottom half up, the outermost hardest. The force on an entry
 # depends on its rank, and not on how far it is from the rest. The forces add up to zero, so moving all the
@@ -108,10 +125,12 @@ left.set(title="Six pairs cross three gaps", xlabel="value", xticks=x_down, ytic
 left.grid(axis="x")
 right.bar(range(1, 11), reference.weights(10))
 right.set(title="The weights for n = 10", xlabel="rank k", ylabel="$w_k$", xticks=range(1, 11))
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "02_one_sort.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -4,7 +4,7 @@
 # When A = I, the lasso has a formula: soft-threshold each entry. Most lasso solvers are built on that one
 # step. For any penalty p the step is called the *proximal mapping*, or prox:
 #
-#     Prox_p(y) = the x that minimises  ½‖x − y‖² + p(x).
+# $$ \operatorname{Prox}_p(y) = \operatorname*{argmin}_x\ \tfrac12 ‖x − y‖^2 + p(x). $$
 #
 # Our penalty ties every entry to every other, so we cannot treat them one at a time. **What takes the place
 # of soft-thresholding?** Four moves do: sort, shift, pool and threshold.
@@ -33,7 +33,7 @@ y, beta, rho = np.array([14.0, -3, 22, -20, 15, -7]), 2, 3
 # So sort y, and look for x only in the set D = {x : x₁ ≥ x₂ ≥ … ≥ xₙ}. On D, tutorial 2 says that g(x) is the
 # linear function ⟨w, x⟩, and we can complete the square:
 #
-#     ½‖x − y↓‖² + ρ⟨w, x⟩ = ½‖x − (y↓ − ρw)‖² + a constant.
+# $$ \tfrac12 ‖x − y^↓‖^2 + ρ⟨w, x⟩ = \tfrac12 ‖x − (y^↓ − ρw)‖^2 + \text{a constant}. $$
 #
 # The answer is the point of D nearest to y↓ − ρw, written Π_D(y↓ − ρw). This is **Proposition 2**.
 
@@ -73,16 +73,42 @@ assert [merge.mean for merge in merges] == [8.5, 8, 1]
 assert pooled.tolist() == [8, 8, 8, 1, 1, -5]
 
 # %% [markdown]
+# In code, keep a stack of blocks, each as a total and a size. Push each entry as a block of its own. Then,
+# while the top block's mean is not below the one before it, merge the two.
+
+
+# %%
+def pava(v: np.ndarray) -> np.ndarray:
+    totals, sizes = [], []
+    for value in v:
+        total, size = value, 1
+        while totals and totals[-1] / sizes[-1] <= total / size:
+            total, size = total + totals.pop(), size + sizes.pop()
+        totals.append(total)
+        sizes.append(size)
+    return np.repeat(np.divide(totals, sizes), sizes)
+
+
+assert np.array_equal(pava(shifted), pooled)
+
+# %% [markdown]
 # ## Threshold
 #
 # Put the entries back in their places, and we have S_ρ(y). To bring in β, soft-threshold that
 # (**Proposition 3**). Why is it so simple? Thresholding never reverses an order and never breaks a tie, so
 # the pairwise forces that were in balance at S_ρ(y) are still available afterwards.
+#
+# $$ \operatorname{Prox}_p(y)_i = \operatorname{sign}(s_i) \max(|s_i| − β,\ 0), \qquad s = S_ρ(y). $$
+
 
 # %%
-s = np.empty(6)
-s[order] = pooled
-x = reference.soft_threshold(s, beta)
+def prox(y: np.ndarray, beta: float, rho: float) -> np.ndarray:
+    order, s = np.argsort(-y), np.empty(len(y))
+    s[order] = pava(y[order] - rho * reference.weights(len(y)))  # assigning to s[order] undoes the sort
+    return np.sign(s) * np.maximum(np.abs(s) - beta, 0)
+
+
+s, x = prox(y, 0, rho), prox(y, beta, rho)
 
 table = Table("index", *"012345", title=f"The prox at β = {beta}, ρ = {rho}")
 for name, vector in [("y", y), ("S_ρ(y)", s), ("Prox_p(y)", x)]:
@@ -110,6 +136,18 @@ assert all(cost(x + d) >= cost(x) + d @ d / 2 - 1e-9 for d in moves)
 assert cost(reference.s_rho(reference.soft_threshold(y, beta), rho)) > cost(x)
 
 # %% [markdown]
+# ## The prox of a multiple of p
+#
+# Solvers need the prox of σp, for a step size σ > 0. That is the same penalty with σβ and σρ. And since
+# p(σx) = σp(x), the paper can also write it with the prox of p itself:
+#
+# $$ \operatorname{Prox}_{σp}(y) = σ \operatorname{Prox}_p(y/σ). $$
+
+# %%
+sigma = 0.25
+assert np.allclose(prox(y, sigma * beta, sigma * rho), sigma * prox(y / sigma, beta, rho))
+
+# %% [markdown]
 # ## Turning up ρ
 #
 # On the right of the figure, each entry travels in a straight line until it meets another, and from then on
@@ -132,10 +170,12 @@ left.legend()
 right.plot(rhos, tracks, color="C0")
 right.axvline(rho, color="0.6", linestyle=":")
 right.set(title=r"The entries of $S_\rho(y)$", xlabel="ρ")
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "03_pava_and_prox.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -55,7 +55,7 @@ assert reference.multiplier(shifted).tolist() == [-1, -3, 0, -1, 0]
 # While K stays the same, pooling is the projection onto the subspace where the rows K of Bx are zero. That
 # is a linear map, so it is its own derivative:
 #
-#     Γ = I − B_Kᵀ (B_K B_Kᵀ)⁻¹ B_K.
+# $$ Γ = I − B_K^T (B_K B_K^T)^{-1} B_K. $$
 #
 # There is no need to invert anything. Pooling replaces each block by its mean, so a nudge to one member of a
 # block of three moves all three by a third as much. Γ is block diagonal, and each block is an average
@@ -76,11 +76,11 @@ assert np.allclose(Gamma @ shifted, [8, 8, 8, 1, 1, -5])
 # threshold passes a nudge on if the entry survives, and swallows it if not, so its derivative Θ is a
 # diagonal matrix of ones and zeros. Altogether (§2.3 of the paper):
 #
-#     M = Θ Pᵀ Γ P.
+# $$ M = Θ P^T Γ P. $$
 #
 # The prox was (6, 0, 6, −3, 6, 0), and you can read M straight off it: **M averages over each non-zero
 # cluster, and is zero elsewhere.** So M is an orthogonal projector, and its rank is the number of non-zero
-# clusters. `clkit.jacobian` stores only the lists of their members.
+# clusters.
 
 # %%
 M = reference.theta_matrix(y, beta, rho) @ P.T @ Gamma @ P
@@ -92,9 +92,29 @@ assert np.allclose(M, M.T)
 assert np.allclose(M, M @ M)
 assert np.linalg.matrix_rank(M) == 2
 
+# %% [markdown]
+# ## M as a list of blocks
+#
+# A solver never forms M. It keeps a list of *blocks*: for each non-zero value of the prox, the positions that
+# have that value. It is safe to compare with `==`, since PAVA gives a block's members the very same number.
+#
+# There is one exception. With ρ = 0 nothing holds equal entries together, and a nudge to one leaves the other
+# where it is. Each non-zero entry is then a block of its own.
+
+
+# %%
+def jacobian_blocks(y: np.ndarray, beta: float, rho: float) -> list[np.ndarray]:
+    x = reference.prox(y, beta, rho)
+    if rho == 0:
+        return [np.array([i]) for i in np.flatnonzero(x)]
+    return [np.flatnonzero(x == value) for value in np.unique(x[x != 0])[::-1]]
+
+
 fast = clkit.jacobian(y, beta, rho)
-assert [block.tolist() for block in fast.blocks] == [[0, 2, 4], [3]]
+for blocks in (jacobian_blocks(y, beta, rho), fast.blocks):
+    assert [block.tolist() for block in blocks] == [[0, 2, 4], [3]]
 assert np.allclose(fast.toarray(), M)
+assert np.allclose(reference.jacobian([5, 5], beta, rho=0), np.eye(2))
 
 # %% [markdown]
 # ## At a kink
@@ -122,7 +142,8 @@ assert np.allclose(reference.jacobian(kink, beta, rho), fused)
 # made of finitely many affine pieces, and if u is close enough to y, then u's piece reaches all the way to y.
 # So the prediction is exact, even if y is a kink (**Theorem 1**):
 #
-#     Prox_p(u) − Prox_p(y) − M(u − y) = 0    for every M in 𝓜(u), and every u near y.
+# $$ \operatorname{Prox}_p(u) − \operatorname{Prox}_p(y) − M(u − y) = 0
+#    \quad \text{for every } M \in \mathcal{M}(u), \text{ and every } u \text{ near } y. $$
 #
 # A function is called *semismooth* if this remainder vanishes faster than ‖u − y‖ (and it has directional
 # derivatives). Ours has no remainder at all.
@@ -149,10 +170,12 @@ for place, label in [(-0.55, "zero\nrank 0"), (1.5, "fused\nrank 1"), (4, "apart
     ax.text(place, 3.1, label, ha="center")
 ax.set(title="The prox of (t, 1), and the rank of M on each piece", xlabel="t", ylabel="prox")
 ax.legend(loc="center", bbox_to_anchor=(0.4, 0.55))
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "04_jacobian.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -7,13 +7,14 @@
 #
 # Start with an easier problem. Given a guess x̃ and a number σ > 0, add a term that keeps x near the guess:
 #
-#     minimise  ½‖Ax − b‖² + p(x) + ‖x − x̃‖² / 2σ.
+# $$ \text{minimise}\quad \tfrac12 ‖Ax − b‖^2 + p(x) + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
 # Tutorial 6 will solve a short sequence of these. Here we solve one.
 
 # %%
 from pathlib import Path
 from tempfile import mkdtemp
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -24,25 +25,89 @@ import clkit
 from clkit import reference
 
 # %% [markdown]
-# ## An equation for the residual
+# ## The dual function ψ
 #
-# Suppose that we knew the residual ξ = Ax − b at the solution. Then we would know the gradient Aᵀξ of the
-# first term, and could put the linear function ⟨Aᵀξ, x⟩ in its place. What is left is a prox:
+# Without A, this would be a prox. So we take A out of the square. For any vector r, the expression
+# ⟨ξ, r⟩ − ½‖ξ‖² is largest at ξ = r, where it is ½‖r‖². With r = Ax − b, our problem is therefore
 #
-#     x(ξ) = σ Prox_p(x̃/σ − Aᵀξ).
+# $$ \min_x \max_ξ\ ⟨ξ, Ax − b⟩ − \tfrac12 ‖ξ‖^2 + p(x) + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
-# The right ξ is the one that agrees with the x that it produces, so we must solve
+# This is strongly convex in x and strongly concave in ξ, so we may swap the two, and minimise over x first.
+# The terms in x are ⟨Aᵀξ, x⟩ + p(x) + ‖x − x̃‖²/2σ. Complete the square, and their minimiser is a prox:
 #
-#     ∇ψ(ξ) = ξ + b − A x(ξ) = 0.
+# $$ x(ξ) = \operatorname{Prox}_{σp}(y), \qquad y = \tilde x − σA^T ξ. $$
 #
-# As the name says, the left side is the gradient of a function ψ (§3.2 of the paper), which is strongly
-# convex. There are only m unknowns now, and the corners of p have become kinks in a continuous gradient.
-# With M from tutorial 4, the chain rule gives its derivative, and the Newton step h:
+# What is their least value? Stretch x = x(ξ) to tx. Since p(tx) = tp(x), and t = 1 is best, the derivative
+# in t gives ⟨Aᵀξ, x⟩ + p(x) = ⟨x̃ − x, x⟩/σ. Add ‖x − x̃‖²/2σ, and the value is (‖x̃‖² − ‖x‖²)/2σ.
 #
-#     V = I + σ A M Aᵀ,    V h = −∇ψ(ξ).
+# It remains to maximise over ξ. Change the sign, and we must *minimise* the paper's function of §3.2:
 #
-# M is a projector, so V is positive definite, and the step always exists.
+# $$ ψ(ξ) = \tfrac12 ‖ξ‖^2 + ⟨b, ξ⟩ + \frac{‖x(ξ)‖^2 − ‖\tilde x‖^2}{2σ}. $$
 #
+# ## The gradient of ψ
+#
+# A small change in ξ also changes x(ξ). But x(ξ) is a unique minimiser, so that has no effect to first order
+# (Danskin's theorem). We may hold x fixed, differentiate the min–max expression in ξ, and change the sign:
+#
+# $$ ∇ψ(ξ) = ξ + b − A\,x(ξ). $$
+#
+# So ∇ψ(ξ) = 0 says that ξ is the residual of the x that it produces, and that x solves the subproblem. There
+# are only m unknowns now, and the corners of p have become mere kinks in a continuous gradient.
+
+
+# %%
+class Subproblem(NamedTuple):
+    A: np.ndarray
+    b: np.ndarray
+    beta: float
+    rho: float
+    x_tilde: np.ndarray
+    sigma: float
+
+
+def prox_arguments(sub: Subproblem, xi: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """y, σβ and σρ: the arguments that make `prox` the prox of σp at y."""
+    return sub.x_tilde - sub.sigma * sub.A.T @ xi, sub.sigma * sub.beta, sub.sigma * sub.rho
+
+
+def psi(sub: Subproblem, xi: np.ndarray) -> float:
+    x = reference.prox(*prox_arguments(sub, xi))
+    return xi @ xi / 2 + sub.b @ xi + (x @ x - sub.x_tilde @ sub.x_tilde) / (2 * sub.sigma)
+
+
+def grad_psi(sub: Subproblem, xi: np.ndarray) -> np.ndarray:
+    return xi + sub.b - sub.A @ reference.prox(*prox_arguments(sub, xi))
+
+
+# %% [markdown]
+# ## The Newton step
+#
+# Let M be tutorial 4's derivative of the prox of σp at y. A change h in ξ changes y by −σAᵀh, and so changes
+# x(ξ) by −σMAᵀh. That gives the derivative V of ∇ψ, and the equation for the Newton step h:
+#
+# $$ V = I + σAMA^T, \qquad Vh = −∇ψ(ξ). $$
+#
+# M is a projector, so V is positive definite. The step always exists, and it points downhill.
+#
+# We need not form M, or even V. M averages over t blocks, so AMAᵀ = ZZᵀ, where Z has one column for each
+# block: the sum of the block's columns of A, divided by the square root of their number. The Woodbury
+# identity, which you can check by multiplying out, then leaves a system of only t × t:
+#
+# $$ (I + σZZ^T)^{-1} = I − Z\,(I/σ + Z^T Z)^{-1} Z^T. $$
+#
+# If there are no blocks, then V = I and h = −∇ψ(ξ).
+
+
+# %%
+def newton_step(sub: Subproblem, xi: np.ndarray) -> np.ndarray:
+    blocks, g = clkit.jacobian(*prox_arguments(sub, xi)).blocks, grad_psi(sub, xi)
+    Z = np.zeros((len(xi), len(blocks)))
+    for j, block in enumerate(blocks):
+        Z[:, j] = sub.A[:, block].sum(axis=1) / np.sqrt(len(block))
+    return Z @ np.linalg.solve(np.eye(len(blocks)) / sub.sigma + Z.T @ Z, Z.T @ g) - g
+
+
+# %% [markdown]
 # ## One row, by hand
 #
 # Take A = (3 1), b = 2, x̃ = 0 and β = ρ = σ = 1. Then ξ is a number, and for ξ ≤ 0 there are three pieces:
@@ -57,110 +122,135 @@ from clkit import reference
 # last root lies on its own piece, so it is the exact answer.
 
 # %%
-tiny = {"beta": 1, "rho": 1, "x_tilde": [0, 0], "sigma": 1}
+tiny = Subproblem(np.array([[3.0, 1.0]]), np.array([2.0]), beta=1, rho=1, x_tilde=np.zeros(2), sigma=1)
 xi, visited = np.zeros(1), []
-table = Table("step", "ξ", "∇ψ(ξ)", "V", title="Newton's method on one row")
+table = Table("step", "ξ", "∇ψ(ξ)", "ψ(ξ)", title="Newton's method on one row")
 for step in range(4):
-    gradient, V = reference.grad_psi([[3, 1]], [2], xi, **tiny), reference.hessian_psi([[3, 1]], xi, **tiny)
-    table.add_row(str(step), f"{xi.item():.4f}", f"{gradient.item():z.4f}", f"{V.item():g}")
-    visited.append((xi.item(), gradient.item(), V.item()))
-    xi = xi - np.linalg.solve(V, gradient)
+    visited.append((xi.item(), grad_psi(tiny, xi).item(), psi(tiny, xi)))
+    table.add_row(str(step), *(f"{number:z.4f}" for number in visited[-1]))
+    xi = xi + newton_step(tiny, xi)
 rich.print(table)
 
-assert np.allclose(visited, [(0, 2, 1), (-2, -14, 11), (-8 / 11, -6 / 11, 9), (-2 / 3, 0, 9)])
+assert np.allclose(visited, [(0, 2, 0), (-2, -14, 8), (-8 / 11, -6 / 11, -119 / 121), (-2 / 3, 0, -1)])
+
+# %% [markdown]
+# ## Armijo's rule
+#
+# Our first step overshot, and ψ rose from 0 to 8. In more dimensions such steps can go round in circles. So
+# try the step lengths α = 1, ½, ¼, …, and take the first at which ψ falls by at least a small share μ of what
+# its slope promises:
+#
+# $$ ψ(ξ + αh) ≤ ψ(ξ) + μα\,⟨∇ψ(ξ), h⟩, \qquad μ = 10^{-4}. $$
+#
+# The slope ⟨∇ψ(ξ), h⟩ is negative, so a short enough step always passes. Floating point adds one catch. Very
+# near the minimum, a good step gains less than the rounding error in ψ, and could fail the test by chance. So
+# add 1e-12·|ψ(ξ)| to the right side.
+
+
+# %%
+def line_search(sub: Subproblem, xi: np.ndarray, h: np.ndarray) -> float:
+    now, slope, alpha = psi(sub, xi), grad_psi(sub, xi) @ h, 1.0
+    while psi(sub, xi + alpha * h) > now + 1e-4 * alpha * slope + 1e-12 * abs(now):
+        alpha /= 2
+    return alpha
+
+
+assert line_search(tiny, np.zeros(1), np.array([-2.0])) == 0.5  # ψ(−1) = −½
+
+# %% [markdown]
+# ## Newton's loop
+#
+# Find h, find α, move to ξ + αh, and repeat. That is the paper's **Algorithm 2**. We stop when ‖∇ψ(ξ)‖ is at
+# most 1e-10·‖b‖, or after 100 steps in case rounding never allows that. Here it is on 60 rows and 300
+# columns, where it takes the same steps as `reference.ssn`.
+
+
+# %%
+def newton(sub: Subproblem, xi: np.ndarray) -> list[np.ndarray]:
+    """All the iterates, so that we can look at them. A solver needs only the last."""
+    iterates = [xi]
+    for _ in range(100):
+        if np.linalg.norm(grad_psi(sub, xi)) <= 1e-10 * np.linalg.norm(sub.b):
+            break
+        h = newton_step(sub, xi)
+        xi = xi + line_search(sub, xi, h) * h
+        iterates.append(xi)
+    return iterates
+
+
+rng = np.random.default_rng(0)
+m, n = 60, 300
+A = rng.standard_normal((m, n)) / np.sqrt(m)
+b = A[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(m)
+sub = Subproblem(A, b, beta=0.5, rho=0.004, x_tilde=np.zeros(n), sigma=2)
+
+iterates = newton(sub, np.zeros(m))
+values = [psi(sub, xi) for xi in iterates]
+sizes = [np.linalg.norm(grad_psi(sub, xi)) for xi in iterates]
+Ms = [reference.jacobian(*prox_arguments(sub, xi)) for xi in iterates]
+
+table = Table("step", "ψ", "‖∇ψ‖", "non-zeros", "clusters", "final M?", title="Algorithm 2")
+for j, M in enumerate(Ms):
+    counts = np.count_nonzero(M.diagonal()), np.linalg.matrix_rank(M)
+    settled = "yes" if np.array_equal(M, Ms[-1]) else ""
+    table.add_row(str(j), f"{values[j]:.7f}", f"{sizes[j]:.1e}", *map(str, counts), settled)
+rich.print(table)
+
+assert np.allclose(iterates, list(reference.ssn(xi=np.zeros(m), **sub._asdict()))[: len(iterates)])
+assert (np.diff(values) < 0).all()
+assert sizes[1] > sizes[0]  # ψ always falls, but its gradient need not
+assert np.array_equal(Ms[-2], Ms[-1])
+assert sizes[-1] < 1e-9 * sizes[-2]
 
 # %% [markdown]
 # ## The superlinear finish
 #
-# Our first step overshot, and in more dimensions such steps can go round in circles. So the paper's
-# **Algorithm 2**, `reference.ssn`, halves a step until ψ falls by enough. Here it is on 60 rows and 300
-# columns.
-
-# %%
-rng = np.random.default_rng(0)
-m, n, beta, rho, sigma = 60, 300, 0.5, 0.004, 2
-A = rng.standard_normal((m, n)) / np.sqrt(m)
-b = A[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(m)
-given = {"beta": beta, "rho": rho, "x_tilde": np.zeros(n), "sigma": sigma}
-
-iterates = list(reference.ssn(A, b, np.zeros(m), **given))
-sizes = [np.linalg.norm(reference.grad_psi(A, b, xi, **given)) for xi in iterates]
-values = [reference.psi(A, b, xi, **given) for xi in iterates]
-last = int(np.argmax(np.array(sizes) < 1e-12))  # any further steps only stir the rounding errors
-points = [sigma * reference.prox(-A.T @ xi, beta, rho) for xi in iterates]
-Ms = [reference.jacobian(-A.T @ xi, beta, rho) for xi in iterates]
-
-table = Table("step", "ψ", "‖∇ψ‖", "non-zeros", "clusters", "final M?", title="Algorithm 2")
-for j in range(last + 1):
-    counts = np.count_nonzero(points[j]), np.linalg.matrix_rank(Ms[j])
-    settled = "yes" if np.array_equal(Ms[j], Ms[last]) else ""
-    table.add_row(str(j), f"{values[j]:.7f}", f"{sizes[j]:.1e}", *map(str, counts), settled)
-rich.print(table)
-
-assert (np.diff(values[: last + 1]) < 0).all()
-assert sizes[1] > sizes[0]  # ψ always falls, but its gradient need not
-assert np.array_equal(Ms[last - 1], Ms[last])
-assert sizes[last] < 1e-9 * sizes[last - 1]
-
-# %% [markdown]
 # The early steps are a search for the right clusters. Once Newton's method stands on the right piece, its
 # linear model is exact, and one step gains all the remaining digits. **Theorem 3** promises such a
 # *superlinear* finish, in which the ratio of one error to the last tends to zero, even if the linear systems
 # are solved only roughly. Gradient descent, given as many steps, is still far away.
 
 # %%
-lipschitz = 1 + sigma * np.linalg.norm(A, 2) ** 2
+lipschitz = 1 + sub.sigma * np.linalg.norm(A, 2) ** 2
 xi, descent = np.zeros(m), []
 for _ in range(41):
-    gradient = reference.grad_psi(A, b, xi, **given)
-    descent.append(np.linalg.norm(gradient))
-    xi = xi - gradient / lipschitz
-assert descent[last] > 1e9 * sizes[last]
+    descent.append(np.linalg.norm(grad_psi(sub, xi)))
+    xi = xi - grad_psi(sub, xi) / lipschitz
+assert descent[len(sizes) - 1] > 1e9 * sizes[-1]
 
 # %% [markdown]
 # ## Second-order sparsity: why a step is cheap
 #
-# M averages over t non-zero clusters. So AMAᵀ = ZZᵀ, where Z has one column for each cluster: the sum of its
-# columns of A, divided by the root of their number. (§3.3 writes Z as two parts, A_γ for the clusters of one
-# and A_αŨ for the rest.) The other columns of A never enter. Better still, the Woodbury identity
-#
-#     (I + σZZᵀ)⁻¹ = I − Z (I/σ + ZᵀZ)⁻¹ Zᵀ
-#
-# leaves a system of only t × t. The sparser and more clustered the solution, the cheaper the step. The paper
-# calls this *second-order sparsity*.
+# Z is made from the columns of A that lie in non-zero clusters, and the others never enter the system. The
+# sparser and more clustered the solution, the cheaper the step. The paper calls this *second-order sparsity*.
+# (Its §3.3 writes Z as two parts, A_γ for the clusters of one and A_α Ũ for the rest.)
 
 # %%
-xi = iterates[last - 1]
-blocks = clkit.jacobian(-A.T @ xi, beta, rho).blocks
-Z = np.column_stack([A[:, block].sum(axis=1) / np.sqrt(len(block)) for block in blocks])
+blocks = clkit.jacobian(*prox_arguments(sub, iterates[-2])).blocks
 t, used = len(blocks), sum(map(len, blocks))
-
-gradient = reference.grad_psi(A, b, xi, **given)
-h = Z @ np.linalg.solve(np.eye(t) / sigma + Z.T @ Z, Z.T @ gradient) - gradient
-print(f"The last step uses {used} of the {n} columns, and solves a {t} × {t} system in place of {m} × {m}.")
-
+print(f"The last system is made from {used} of the {n} columns, and is {t} × {t} in place of {m} × {m}.")
 assert t < used < m
-assert np.allclose(np.eye(m) + sigma * Z @ Z.T, reference.hessian_psi(A, xi, **given))
-assert np.allclose(xi + h, iterates[last], rtol=0, atol=1e-12)
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 grid = np.linspace(-2.2, 0.2, 121)
 left.axhline(0, color="0.8")
-left.plot(grid, [reference.grad_psi([[3, 1]], [2], [value], **tiny) for value in grid], color="0.3")
+left.plot(grid, [grad_psi(tiny, np.array([value])) for value in grid], color="0.3")
 for step, (place, height, _) in enumerate(visited):
     left.plot(place, height, "o", color="C0")
     offset = (-10, 6) if step == 3 else (5, -13)
     left.annotate(str(step), (place, height), xytext=offset, textcoords="offset points")
 left.set(title="One row: three pieces, three steps", xlabel="ξ", ylabel="∇ψ(ξ)")
-right.semilogy(sizes[: last + 1], "o-", label="semismooth Newton")
+right.semilogy(sizes, "o-", label="semismooth Newton")
 right.semilogy(descent, label="gradient descent")
 right.set(title="Sixty rows", xlabel="step", ylabel="norm of ∇ψ")
 right.legend()
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "05_semismooth_newton.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -3,7 +3,7 @@
 #
 # Tutorial 5 solved the wrong problem very accurately. With P(x) = ½‖Ax − b‖² + p(x), it minimised
 #
-#     P(x) + ‖x − x̃‖² / 2σ.
+# $$ P(x) + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
 # A huge σ would make the extra term harmless, but Newton's method then needs many steps. **How do we get rid
 # of the extra term?** We move x̃ to the answer, and solve again. When x stops moving, the term and its
@@ -26,11 +26,15 @@ from clkit import reference
 #
 # P(x) = ½(x − 3)² + |x| is least at x = 2. For x > 0 the subproblem's derivative is (x − 2) + (x − x̃)/σ, so
 #
-#     x − 2 = (x̃ − 2) / (1 + σ).
+# $$ x − 2 = \frac{\tilde x − 2}{1 + σ}. $$
 #
 # Each round divides the error by 1 + σ. From x = 0 with σ = 1, the errors are 1, 1/2, 1/4 and 1/8. With
-# σ = 1, 3, 9, 27 they are 1, 1/4, 1/40 and 1/1120: the rate itself keeps improving. This loop is the whole
-# method.
+# σ = 1, 3, 9, 27 they are 1, 1/4, 1/40 and 1/1120: the rate itself keeps improving.
+#
+# ## The outer loop
+#
+# Start from x = 0 and ξ = 0. In each round, set x̃ = x, minimise ψ by Newton's method, and take x = x(ξ).
+# Start Newton's method from the last round's ξ, which is already close. This loop is the whole method.
 
 
 # %%
@@ -38,8 +42,8 @@ def rounds(A: np.ndarray, b: np.ndarray, beta: float, rho: float, sigmas: list[i
     """Solve one subproblem for each σ. Each starts from the x and the ξ of the one before."""
     xi, x, points = np.zeros(A.shape[0]), np.zeros(A.shape[1]), []
     for sigma in sigmas:
-        *_, xi = reference.ssn(A, b, xi, beta, rho, x_tilde=x, sigma=sigma)
-        x = sigma * reference.prox(x / sigma - A.T @ xi, beta, rho)
+        *_, xi = reference.ssn(A, b, xi, beta, rho, x_tilde=x, sigma=sigma)  # tutorial 5's `newton`
+        x = reference.prox(x - sigma * A.T @ xi, sigma * beta, sigma * rho)
         points.append(x)
     return points
 
@@ -49,24 +53,93 @@ for sigmas, divisors in [([1, 1, 1, 1], [1, 2, 4, 8]), ([1, 3, 9, 27], [1, 4, 40
     assert np.allclose(1 / errors, divisors)
 
 # %% [markdown]
+# ## The dual problem
+#
+# The paper reaches the same loop from the other side. As in tutorial 5, write ½‖Ax − b‖² as a maximum over ξ,
+# and minimise over x first. With no added term, and with u = −Aᵀξ, the terms in x are p(x) − ⟨u, x⟩. Their
+# least value is minus the *conjugate* of p:
+#
+# $$ p^*(u) = \max_x\ ⟨u, x⟩ − p(x). $$
+#
+# If ⟨u, x⟩ > p(x) for some x, then stretching x makes this infinite. Otherwise it is 0, at x = 0. So the
+# conjugate is just a constraint: u must lie in the set C of forces that the penalty can withstand. For the
+# lasso, C is the box ‖u‖∞ ≤ β, and tutorial 7 describes ours. Change the sign, and we have the dual problem:
+#
+# $$ \text{(D)} \qquad \text{minimise}\quad \tfrac12 ‖ξ‖^2 + ⟨b, ξ⟩ + p^*(u)
+#    \quad \text{subject to}\quad A^T ξ + u = 0. $$
+#
+# ## Moreau's identity
+#
+# We shall need the point of C nearest to a given v, which is the prox of the conjugate. It comes for free:
+#
+# $$ v = \operatorname{Prox}_p(v) + \operatorname{Prox}_{p^*}(v). $$
+#
+# Here is why. Let z = Prox_p(v) and u = v − z. The condition for z to be the minimiser is that u is a
+# subgradient of p at z, which for our p means that u is in C and ⟨u, z⟩ = p(z). Any other u′ in C has
+# ⟨u′, z⟩ ≤ p(z), so ⟨u′ − u, v − u⟩ ≤ 0. That is the condition for u to be the point of C nearest to v.
+# For the lasso, it says that what soft-thresholding takes away is v clipped to the box.
+
+# %%
+v = np.array([3.0, -0.5, -2])
+assert np.allclose(v - reference.prox(v, beta=1, rho=0), np.clip(v, -1, 1))
+
+z = reference.prox(v, beta=1, rho=0.25)
+assert np.isclose((v - z) @ z, reference.penalty(z, beta=1, rho=0.25))
+
+# %% [markdown]
 # ## Why "augmented Lagrangian"?
 #
-# The paper reaches the same loop from the other side. The dual of our problem is
+# Give the constraint of (D) a multiplier x, and *augment* the Lagrangian with a square:
 #
-#     minimise  ½‖ξ‖² + ⟨b, ξ⟩ + p*(u)    subject to  Aᵀξ + u = 0,
+# $$ L_σ(ξ, u; x) = \tfrac12 ‖ξ‖^2 + ⟨b, ξ⟩ + p^*(u) − ⟨x, A^T ξ + u⟩ + \frac{σ}{2} ‖A^T ξ + u‖^2. $$
 #
-# where `p*(u)` is zero if u is a force that the penalty can exert (tutorial 7 says which those are), and
-# infinite if not. Give the constraint a multiplier x, and *augment* the Lagrangian with σ‖Aᵀξ + u‖²/2.
-# Minimising over u is a prox, and leaves exactly our ψ(ξ). The usual update of a multiplier,
+# The method of multipliers minimises this over ξ and u, and then sets x ← x − σ(Aᵀξ + u). With
+# v = x/σ − Aᵀξ, the last two terms are σ‖u − v‖²/2 − ‖x‖²/2σ. So the best u is the point of C nearest to v,
+# and by Moreau's identity
 #
-#     x ← x − σ(Aᵀξ + u),
+# $$ u = v − \operatorname{Prox}_p(v), \qquad x − σ(A^T ξ + u) = σ(v − u) = σ \operatorname{Prox}_p(v). $$
 #
-# is exactly our update of x. So the coefficients are the multipliers of the dual problem. This is
-# **Algorithm 1**, SSNAL: the semismooth Newton augmented Lagrangian method.
+# The right side is tutorial 5's x(ξ), with x̃ = x. And at this u, σ‖u − v‖²/2 is ‖x(ξ)‖²/2σ, so the Lagrangian
+# is exactly ψ(ξ). The two methods are the same, and the coefficients are the multipliers of the dual problem.
+# This is **Algorithm 1**, SSNAL: the semismooth Newton augmented Lagrangian method.
+
+# %%
+A, b, x, xi, sigma = np.array([[3.0, 1.0]]), np.array([2.0]), np.array([1.0, -1.0]), np.array([-2.0]), 2
+v = x / sigma - A.T @ xi
+u = v - reference.prox(v, beta=1, rho=1)
+violation = A.T @ xi + u
+lagrangian = xi @ xi / 2 + b @ xi - x @ violation + sigma * violation @ violation / 2
+
+assert np.isclose(lagrangian, reference.psi(A, b, xi, beta=1, rho=1, x_tilde=x, sigma=sigma))
+assert np.allclose(x - sigma * violation, reference.prox(x - sigma * A.T @ xi, sigma, sigma))
+
+# %% [markdown]
+# ## Choosing σ, and stopping Newton early
 #
-# It has one more economy. There is no point in solving an early subproblem exactly, so Newton's method stops
-# once ‖∇ψ‖ is small beside the move that x is about to make (the paper's criteria A, B1 and B2).
+# σ must suit the units of A. A safe start is σ₀ = 1/‖A‖₂², where ‖A‖₂ is the largest singular value, since
+# the eigenvalues of V then lie between 1 and 2. Triple it each round, up to 10⁸σ₀: beyond that, rounding in
+# x − σAᵀξ costs too many digits.
+#
+# Our loop is complete as it stands, but there is no point in solving an early subproblem exactly. In round
+# k = 0, 1, …, the paper lets Newton's method stop once ‖∇ψ(ξ)‖ is below each of three bounds:
+#
+# $$ \text{(A)}\ \ \frac{ε_k}{\sqrt σ}, \qquad \text{(B1)}\ \ δ_k \sqrt σ\,‖A^T ξ + u‖, \qquad
+#    \text{(B2)}\ \ δ'_k\,‖A^T ξ + u‖. $$
+#
+# The numbers ε_k and δ_k must have finite sums, and δ′_k must tend to zero. (A) ensures convergence. The
+# other two keep its speed, by holding the error below the move σ‖Aᵀξ + u‖ that x is about to make.
+# `reference.ssnal` chooses the sequences as in this function.
+#
 # In the table, "gap" is a bound on the relative error in P, which the next tutorial derives.
+
+
+# %%
+def newton_tolerance(k: int, move: float, sigma: float, sigma0: float, b: np.ndarray) -> float:
+    """The least of the three bounds. `move` is ‖x(ξ) − x̃‖."""
+    delta = 0.5 / (k + 1) ** 2
+    epsilon, delta_prime = delta * np.sqrt(sigma0) * np.linalg.norm(b), delta * np.sqrt(sigma0)
+    return min(epsilon / np.sqrt(sigma), delta * move / np.sqrt(sigma), delta_prime * move / sigma)
+
 
 # %%
 rng = np.random.default_rng(0)
@@ -82,6 +155,8 @@ for k in range(1, len(growing.history)):
     ratios.append(now.gap / before.gap)
     table.add_row(str(k), f"{now.sigma:g}", str(now.newton_steps), f"{now.gap:.1e}", f"{ratios[-1]:.4f}")
     assert np.allclose(now.x, before.x - now.sigma * (A.T @ now.xi + now.u))
+    slope, move = np.linalg.norm(now.xi + b - A @ now.x), np.linalg.norm(now.x - before.x)
+    assert slope <= newton_tolerance(k - 1, move, now.sigma, 1, b)
 rich.print(table)
 
 fixed = reference.ssnal(A, b, beta, rho, sigma0=1, growth=1, tol=1e-9)
@@ -97,20 +172,58 @@ assert np.allclose(growing.x, rounds(A, b, beta, rho, [3**k for k in range(8)])[
 # solution. And the last round, with the largest σ, costs next to nothing. It starts on the right piece,
 # because the earlier rounds have already found the clusters.
 #
-# ## Wide or tall?
+# ## Tall data: the primal method
 #
 # ξ has an entry for each row. That is ideal for wide data, with m ≪ n. For tall data, the paper's
 # **Algorithm 3** (p-SSNAL) applies the same ideas to the primal problem. It splits x into two copies,
 #
-#     minimise  ½‖Ax − b‖² + p(z)    subject to  x − z = 0,
+# $$ \text{(P′)} \qquad \text{minimise}\quad \tfrac12 ‖Ax − b‖^2 + p(z)
+#    \quad \text{subject to}\quad x − z = 0, $$
 #
-# and eliminates z by a prox. Newton's method then works on x, with the same M in a different matrix:
+# and gives the constraint a multiplier y. Each round minimises the augmented Lagrangian, plus one more term:
 #
-#     dual:    V = I + σAMAᵀ                (m × m)
-#     primal:  U = AᵀA + σ(I − M) + I/σ     (n × n)
+# $$ φ(x) = \tfrac12 ‖Ax − b‖^2 + p(z) − ⟨y, x − z⟩ + \frac{σ}{2} ‖x − z‖^2
+#    + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
-# U leaves the directions along the clusters to the data, and stiffens all the others by σ. The rows enter
-# only through AᵀA and Aᵀb, so once those are formed, a step costs the same however many rows there are.
+# Here z is the best one for x, which by completing the square is z = Prox_{p/σ}(x − y/σ). As with ψ, we may
+# hold that minimiser fixed while we differentiate once. To differentiate again, we need its derivative M:
+#
+# $$ ∇φ(x) = A^T(Ax − b) − y + σ(x − z) + \frac{x − \tilde x}{σ},
+#    \qquad U = A^T A + σ(I − M) + \frac{I}{σ}. $$
+#
+# Newton's method and Armijo's rule are as before, with U in place of V. The round ends with y ← y − σ(x − z)
+# and x̃ ← x. The paper's criterion (A2) lets Newton's method stop once ‖∇φ‖ ≤ (ε_k/σ)·min(1, d), where d is
+# the distance that (x, z, y) has moved in this round.
+#
+# Why the last term of φ, the *proximal term*? σ(I − M) stiffens every direction except those along the
+# non-zero clusters, which it leaves to AᵀA. If the clusters' summed columns are dependent, as they must be
+# when they outnumber the rows, some direction has no curvature at all. Then only I/σ makes U invertible
+# (**Proposition 8**). ψ needed no such help, since it has ½‖ξ‖². The term is centred on the last x, so it
+# vanishes at the solution.
+
+
+# %%
+def primal_newton(x: np.ndarray, x_tilde: np.ndarray, y: np.ndarray, sigma: float) -> tuple:
+    """φ, ∇φ and U for the problem above."""
+    at = x - y / sigma, beta / sigma, rho / sigma
+    z, M, identity = reference.prox(*at), reference.jacobian(*at), np.eye(len(x))
+    r, d, step = A @ x - b, x - z, x - x_tilde
+    phi = r @ r / 2 + reference.penalty(z, beta, rho) - y @ d + sigma * d @ d / 2 + step @ step / (2 * sigma)
+    return phi, A.T @ r - y + sigma * d + step / sigma, A.T @ A + sigma * (identity - M) + identity / sigma
+
+
+x, x_tilde, y = rng.standard_normal((3, 300))
+phi, gradient, U = primal_newton(x, x_tilde, y, sigma=2)
+assert np.isclose(phi, reference.phi(A, b, x, beta, rho, x_tilde=x_tilde, y_tilde=y, sigma=2))
+assert np.allclose(gradient, reference.grad_phi(A, b, x, beta, rho, x_tilde=x_tilde, y_tilde=y, sigma=2))
+assert np.allclose(U, reference.hessian_phi(A, x, beta, rho, y_tilde=y, sigma=2))
+assert np.isclose(np.linalg.eigvalsh(U)[0], 1 / 2)  # without the proximal term, it would be 0
+
+# %% [markdown]
+# ## Wide or tall?
+#
+# V is m × m, and U is n × n. The rows enter U and ∇φ only through AᵀA and Aᵀb. So once those are formed, a
+# primal step costs the same however many rows there are.
 #
 # `clkit.solve` has fast versions of both, and records each step in `history`.
 
@@ -144,10 +257,12 @@ for label, run in [("σ = 1, 3, 9, …", growing), ("σ = 1 throughout", fixed)]
 left.set(title="A growing σ saves rounds", xlabel="round", ylabel="gap")
 right.set(title="At high accuracy it saves work too", xlabel="Newton steps in all")
 left.legend()
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "06_augmented_lagrangian.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise
@@ -156,7 +271,7 @@ plt.show()
 # of x − z = 0. For σ = 1, 3, 9, …, set x̃ = x, take Newton steps with `reference.grad_phi` and
 # `reference.hessian_phi`, and then update
 #
-#     z = Prox_p(σx − y) / σ,    y ← y − σ(x − z).
+# $$ z = \operatorname{Prox}_{p/σ}(x − y/σ), \qquad y ← y − σ(x − z). $$
 #
 # Full steps will do here. x and z should tend to 2. What does y tend to, and what does it mean?
 #

@@ -23,29 +23,66 @@ from clkit import reference
 # where it was. That is the Karush–Kuhn–Tucker (KKT) condition. With the residual r = Ax − b, the paper
 # measures how badly it fails:
 #
-#     η_kkt = ‖x − Prox_p(x − Aᵀr)‖ / (1 + ‖x‖ + ‖Aᵀr‖).
+# $$ η_{kkt} = \frac{‖x − \operatorname{Prox}_p(x − A^T r)‖}{1 + ‖x‖ + ‖A^T r‖}. $$
 #
 # ## The certified gap: how much is left to gain?
 #
 # For any vector ξ, ‖r − ξ‖² ≥ 0 gives ½‖r‖² ≥ ⟨ξ, r⟩ − ½‖ξ‖². Put r = Ax − b, and add p(x):
 #
-#     P(x) ≥ D(ξ) + [p(x) + ⟨Aᵀξ, x⟩],    where  D(ξ) = −½‖ξ‖² − ⟨b, ξ⟩.
+# $$ P(x) ≥ D(ξ) + \big[\,p(x) + ⟨A^T ξ, x⟩\,\big], \qquad D(ξ) = −\tfrac12 ‖ξ‖^2 − ⟨b, ξ⟩. $$
 #
-# Call ξ *feasible* if the bracket is never negative, whatever x is. Then D(ξ) is a floor under every P(x),
-# the least of them included. For the lasso, feasible means ‖Aᵀξ‖∞ ≤ β. For us it is enough to try each x that
-# is ±1 on k entries and 0 elsewhere, which by tutorial 2 costs kβ + ρk(n − k). So ξ is feasible if
-# p°(Aᵀξ) ≤ 1, where the *dual norm* is
+# Call ξ *feasible* if the bracket is never negative, whatever x is. In tutorial 6's words, −Aᵀξ lies in C.
+# Then D(ξ) is a floor under every P(x), the least of them included. At the solution r itself is feasible, and
+# its floor touches P.
 #
-#     p°(u) = the largest, over k, of  |a sum of k entries of u| / (kβ + ρk(n − k)).
+# ## The dual norm
 #
-# One sort finds it. At the solution r itself is feasible, and its floor touches P. Elsewhere, shrink r until
-# it is feasible:
+# For the lasso, feasible means ‖Aᵀξ‖∞ ≤ β. What does it mean for us? Cut x into horizontal layers, such as
 #
-#     ξ = r / max(1, p°(Aᵀr)),    gap = (P(x) − D(ξ)) / P(x).
+# $$ (3, 1, −2) = 2·(1, 0, 0) + 1·(1, 1, 0) + 2·(0, 0, −1). $$
 #
-# The true relative error, (P(x) − min P) / P(x), can never exceed this gap. It is clkit's addition to the
-# paper, and `docs/mathematics.md` has the details.
+# Each layer is +1 on some k entries and 0 elsewhere, or −1 on some k entries and 0 elsewhere. No layer orders
+# a pair the other way from x, so p(x) is the sum of the layers' penalties. It is therefore enough to try
+# single layers. One of size k costs F(k) = kβ + ρk(n − k), by tutorial 2. Against a vector u, the worst such
+# layer picks out the k largest entries, or the k smallest. So ξ is feasible if p°(Aᵀξ) ≤ 1, where
 #
+# $$ p^\circ(u) = \max_{k = 1, …, n}
+#    \frac{\max(\text{sum of the } k \text{ largest } u_i,\ −\text{sum of the } k \text{ smallest})}{F(k)}. $$
+#
+# This is the *dual norm*, and one sort finds it. We take β > 0, so that no F(k) is zero.
+# [The mathematics](../docs/mathematics.md) deals with β = 0.
+
+
+# %%
+def dual_norm(u: np.ndarray, beta: float, rho: float) -> float:
+    n, k, ascending = len(u), np.arange(1, len(u) + 1), np.sort(u)
+    sums = np.maximum(np.cumsum(ascending[::-1]), -np.cumsum(ascending))
+    return np.max(sums / (k * beta + rho * k * (n - k)))
+
+
+layers = 2 * np.array([1, 0, 0]), np.array([1, 1, 0]), 2 * np.array([0, 0, -1])
+assert reference.penalty(sum(layers), 1, 1) == sum(reference.penalty(layer, 1, 1) for layer in layers) == 16
+
+# %% [markdown]
+# ## The gap in code
+#
+# Away from the solution, r is usually not feasible. Shrink it until it is:
+#
+# $$ ξ = \frac{r}{\max(1,\ p^\circ(A^T r))}, \qquad \text{gap} = \frac{P(x) − D(ξ)}{P(x)}. $$
+#
+# The true relative error, (P(x) − min P) / P(x), can never exceed this gap. If P(x) = 0, then x is optimal,
+# and the gap is 0. The gap is clkit's addition to the paper.
+
+
+# %%
+def certified_gap(A: np.ndarray, b: np.ndarray, x: np.ndarray, beta: float, rho: float) -> float:
+    r = A @ x - b
+    xi = r / max(1, dual_norm(A.T @ r, beta, rho))
+    primal, dual = r @ r / 2 + reference.penalty(x, beta, rho), -xi @ xi / 2 - b @ xi
+    return (primal - dual) / primal if primal > 0 else 0.0
+
+
+# %% [markdown]
 # ## Both, by hand
 #
 # Take A = I, b = (5, 1) and β = ρ = 1. The solution is (3, 1), where P = 8. Let us judge x = (2, 0).
@@ -61,9 +98,9 @@ xi = reference.dual_point(A, b, x, beta=1, rho=1)
 
 assert reference.prox(b, beta=1, rho=1).tolist() == [3, 1]
 assert [reference.primal_objective(A, b, point, beta=1, rho=1) for point in ([3, 1], x)] == [8, 9]
-assert reference.dual_norm(x - b, beta=1, rho=1) == 2
+assert dual_norm(x - b, beta=1, rho=1) == reference.dual_norm(x - b, beta=1, rho=1) == 2
 assert reference.dual_objective(b, xi) == 6.75
-assert reference.certified_gap(A, b, x, beta=1, rho=1) == 1 / 4
+assert certified_gap(A, b, x, beta=1, rho=1) == reference.certified_gap(A, b, x, beta=1, rho=1) == 1 / 4
 assert np.isclose(reference.eta_kkt(A, b, x, beta=1, rho=1), np.sqrt(2) / (3 + np.sqrt(10)))
 
 # %% [markdown]
@@ -144,10 +181,21 @@ ax.semilogy(steps, [record.eta_kkt for record in run.history], label=r"$\eta_{kk
 ax.semilogy(steps, errors, color="0.3", label="true relative error")
 ax.set(title="APG: the gap is always above the true error", xlabel="step")
 ax.legend()
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "07_when_to_stop.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
+
+# %% [markdown]
+# ## The whole solver
+#
+# You now have every part. Run tutorial 6's outer loop, with σ = 3ᵏ/‖A‖₂² in round k = 0, 1, …, but never more
+# than 10⁸/‖A‖₂². After each round, compute the gap of x, and return x once that is at most the tolerance. If
+# fifty rounds do not get there, raise an error, so that nobody takes the answer for a certified one.
+#
+# This is a good moment to [build it yourself](rebuild/README.md).
 
 # %% [markdown]
 # ## Exercise

@@ -1,18 +1,14 @@
 # %% [markdown]
-# # 8. ADMM, APG and SSNAL, and what the working set adds
+# # 8. ADMM, APG and SSNAL compared
 #
 # With a fast prox, a much simpler method than SSNAL will solve our problem: take a gradient step, take a
-# prox, and repeat. **Is Newton's method worth the trouble? And can we do better still?**
+# prox, and repeat. **Is Newton's method worth the trouble?**
 #
 # | method | one step | what it knows of the curvature |
 # |---|---|---|
 # | APG (Algorithm 6) | a gradient step, a prox, and some momentum | one number, L = ‖A‖₂² |
-# | ADMM (Algorithm 4) | a solve with I + σAAᵀ, and a prox | that of all the columns |
-# | SSNAL (Algorithm 1) | a solve with I + σAMAᵀ, and a line search | that of the current clusters |
-#
-# APG is the accelerated proximal gradient method. ADMM, the alternating direction method of multipliers, uses
-# the augmented Lagrangian of tutorial 6, but minimises it just once over ξ and once over u before it updates
-# x. Its matrix changes only with σ, so one factorisation serves for many steps.
+# | ADMM (Algorithm 4) | a solve with I + σAAᵀ, and a prox | that of the data, but not the clusters |
+# | SSNAL (Algorithm 1) | a solve with I + σAMAᵀ, and a line search | that of the data along the clusters |
 
 # %%
 from pathlib import Path
@@ -34,7 +30,7 @@ from clkit import reference
 # Take A = Diag(1, 0.1), b = (3, 0.2), β = 0.01 and ρ = 0. The solution is (2.99, 1). The first column makes
 # L = 1, so a gradient step has length 1. That settles x₁ at once, but x₂, whose curvature is 0.01, follows
 #
-#     x₂ ← x₂ − 0.1(0.1x₂ − 0.2) − β = 0.99x₂ + 0.01.
+# $$ x_2 ← x_2 − 0.1\,(0.1 x_2 − 0.2) − β = 0.99 x_2 + 0.01. $$
 #
 # Its error shrinks by 1% a step, so six digits take 1375 steps. Newton's method would divide by the 0.01.
 # Correlated columns have the same effect as this short one: they make directions in which the objective is
@@ -45,6 +41,49 @@ A, b, x, steps = np.diag([1, 0.1]), np.array([3, 0.2]), np.zeros(2), 0
 while not np.allclose(x, [2.99, 1], rtol=0, atol=1e-6):
     x, steps = clkit.prox(x - A.T @ (A @ x - b), beta=0.01, rho=0), steps + 1
 assert steps == np.ceil(np.log(1e-6) / np.log(0.99)) == 1375
+
+# %% [markdown]
+# ## APG and ADMM, written out
+#
+# APG, the accelerated proximal gradient method, takes each step from a point w that lies a little beyond x,
+# in the direction in which x last moved. It starts from w = x = 0 and t = 1:
+#
+# $$ x^+ = \operatorname{Prox}_{p/L}\Big(w − \frac{A^T(Aw − b)}{L}\Big), \qquad
+#    t^+ = \frac{1 + \sqrt{1 + 4t^2}}{2}, \qquad w^+ = x^+ + \frac{t − 1}{t^+} (x^+ − x). $$
+#
+# ADMM, the alternating direction method of multipliers, uses the augmented Lagrangian of tutorial 6. But it
+# minimises that just once over ξ with u fixed, and once over u with ξ fixed, before it updates x:
+#
+# $$ (I + σAA^T)\,ξ = A(x − σu) − b, \qquad u = \operatorname{Prox}_{p^*}(x/σ − A^T ξ), \qquad
+#    x ← x − κσ(A^T ξ + u). $$
+#
+# Any κ between 0 and the golden ratio converges, and the paper takes 1.618. The matrix changes only with σ,
+# so one factorisation serves for many steps. Algorithm 5, `reference.p_admm`, does the same for (P′).
+
+
+# %%
+def apg(A: np.ndarray, b: np.ndarray, beta: float, rho: float, steps: int) -> np.ndarray:
+    L, x, w, t = np.linalg.norm(A, 2) ** 2, np.zeros(A.shape[1]), np.zeros(A.shape[1]), 1
+    for _ in range(steps):
+        x_next = clkit.prox(w - A.T @ (A @ w - b) / L, beta / L, rho / L)
+        t_next = (1 + np.sqrt(1 + 4 * t**2)) / 2
+        x, t, w = x_next, t_next, x_next + (t - 1) / t_next * (x_next - x)
+    return x
+
+
+def admm(A: np.ndarray, b: np.ndarray, beta: float, rho: float, steps: int, sigma: float) -> np.ndarray:
+    x, u = np.zeros(A.shape[1]), np.zeros(A.shape[1])
+    for _ in range(steps):
+        xi = np.linalg.solve(np.eye(len(b)) + sigma * A @ A.T, A @ (x - sigma * u) - b)
+        v = x / sigma - A.T @ xi
+        u = v - clkit.prox(v, beta, rho)  # Moreau's identity
+        x = x - 1.618 * sigma * (A.T @ xi + u)
+    return x
+
+
+small = A, b, 0.01, 0.002
+assert np.allclose(apg(*small, steps=9), list(reference.apg(*small, steps=9))[-1])
+assert np.allclose(admm(*small, steps=9, sigma=10), list(reference.d_admm(*small, sigmas=[10] * 9))[-1][2])
 
 # %% [markdown]
 # ## A race
@@ -76,55 +115,19 @@ for alpha1 in (1e-2, 1e-3):
     races[alpha1] = race
 rich.print(table)
 
+assert np.mean(race["auto"].x == 0) > 0.9
+assert {record.phase for record in race["auto"].history} == {"start", "round"}
 assert all(races[1e-3][name].n_iter > races[1e-2][name].n_iter for name in ("apg", "d-admm", "ssnal"))
 
 # %% [markdown]
-# The more a method knows of the curvature, the fewer steps it takes, and a weak penalty is harder for all
-# three. But steps are not seconds. The times are from your machine, just now, and on a problem as small as
-# this, ADMM's cheap steps may well beat SSNAL's few. `docs/performance.md` has larger problems.
+# SSNAL takes the fewest steps and APG the most, and a weak penalty is harder for all three. But steps are not
+# seconds. The times were measured as this page ran, and ADMM's cheap steps may well beat SSNAL's few. To race
+# them on the paper's larger problems, see `clkit bench` in [Commands](../docs/commands.md).
 #
-# ## The working set
-#
-# The three methods share one cost: every step multiplies by the whole of A, although most coefficients end
-# at zero. So guess a *working set* W, and hold the rest at zero. For x = (3, 1, 0, 0, 0) and W = {0, 1}, the
-# pairs give
-#
-#     |3 − 1| + 3·|3| + 3·|1|,
-#
-# since each member of W is paired with three zeros. Those terms look just like the lasso's. What is left is
-# a smaller clustered lasso on the columns in W, with the same ρ, and with β + ρ(n − |W|) in place of β.
-
-# %%
-assert clkit.penalty([3, 1, 0, 0, 0], beta=1, rho=1) == clkit.penalty([3, 1], beta=1 + 3, rho=1) == 18
-
-# %% [markdown]
-# To check the guess, take one gradient step and one prox on the whole problem. If no coefficient outside W
-# leaves zero, then x is optimal. Otherwise, let in those that move furthest, and solve again. That is one
-# pass over A for each *round*, however many steps the small problem takes.
-
-# %%
-rho, x, W = beta / n, np.zeros(n), np.array([], dtype=int)
-table = Table("round", "columns", "non-zeros", "gap of the whole problem", title="A working set, α₁ = 0.001")
-while True:
-    pull = np.abs(clkit.prox(x - A.T @ (A @ x - b), beta, rho))
-    pull[W] = 0
-    if not pull.any():
-        break
-    W = np.union1d(W, np.argsort(-pull)[: min(50, np.count_nonzero(pull))])
-    x[W] = clkit.solve(A[:, W], b, beta + rho * (n - len(W)), rho, method="ssnal", x0=x[W], tol=1e-8).x
-    gap = reference.certified_gap(A, b, x, beta, rho)
-    table.add_row(str(table.row_count + 1), str(len(W)), str(np.count_nonzero(x)), f"{gap:.0e}")
-rich.print(table)
-
-assert np.isclose(reference.primal_objective(A, b, x, beta, rho), race["auto"].objective, rtol=2e-6)
-assert len(W) < n / 4
-assert table.row_count < race["ssnal"].n_iter / 5
-
-# %% [markdown]
-# That loop is the heart of `method="auto"`, the default, which is not in the paper. It adds two things. It
-# can hold a whole cluster together as one summed column, just as it holds the zeros. And it finishes each
-# small problem exactly, by the idea in the exercise. Its "steps" in the race are mostly whole rounds, so
-# compare it with the others by time.
+# The fourth runner, `auto`, is clkit's default. It is not in the paper. The other three multiply by all
+# of A at every step, although most coefficients end at zero. `auto` does so only once a round, and in between
+# it solves a small problem exactly. Its "steps" are whole rounds here, so compare it with the others by time.
+# Tutorial 11 explains it, and the exercise below is a first taste.
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
@@ -138,10 +141,12 @@ for ax in (left, right):
 left.set(title="The weak penalty, by steps", xlabel="step", ylabel="certified gap")
 right.set(title="The same, by the clock", xlabel="seconds")
 left.legend(loc="lower right")
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "08_solvers_compared.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

@@ -27,9 +27,9 @@ from clkit import reference
 #
 # The reference subtracts ρw from the sorted vector, and then pools neighbouring blocks whose means are out of
 # order. The kernel never forms w. From one block to the next, the mean of w drops by the sum of their sizes,
-# so it can ask the same question of the *unshifted* means:
+# so it can ask the same question of the *unshifted* means. Two blocks stay apart if
 #
-#     stay apart  if  (left mean − right mean) > ρ · (left size + right size).
+# $$ \text{left mean} − \text{right mean} > ρ\,(\text{left size} + \text{right size}). $$
 #
 # Try tutorial 3's numbers, 22, 15, 14, …, with ρ = 3. First 22 − 15 > 3·2, so those stay apart. Then
 # 15 − 14 ≤ 3·2, so they pool at 14.5. Looking back, 22 − 14.5 ≤ 3·3, so all three pool, just as before.
@@ -141,7 +141,7 @@ for cases in inputs.values():
 # Beating a Python loop is easy, so we also time a fairer rival: NumPy's sort, followed by SciPy's compiled
 # PAVA. The kernel has one more trick. A histogram of y tells it which entries are sure to end at zero, and it
 # never sorts those. So we time a prox that leaves most entries non-zero, and one that leaves few, as it does
-# inside a solver. Each time is the best of a few runs on your machine, after a check that the answers agree.
+# inside a solver. Each time is the best of a few runs as this page ran, after a check that the answers agree.
 
 
 # %%
@@ -182,10 +182,12 @@ for ax, kind in zip(axes, betas, strict=True):
     ax.set(title=f"A prox that leaves {kind} entries non-zero", xlabel="n")
 axes[0].set_ylabel("seconds")
 axes[0].legend()
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "09_reference_to_cython.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise

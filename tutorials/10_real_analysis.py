@@ -95,11 +95,13 @@ assert plain.alpha_ < model.alpha_
 assert plain.labels_.max() > 2 * model.labels_.max()
 
 # %% [markdown]
-# Fusion beats the lasso. The choice is at the edge of our grid, which is a hint to try larger values too.
+# The held-out error is lower with fusion than with the lasso. The choice is at the edge of our grid, which is
+# a hint to try larger values too.
 #
 # ## Read the clusters
 #
-# `labels_` is 0 for a column that was dropped, and 1, 2, … for the clusters, from the highest value down.
+# `labels_` is 0 for a column that was dropped, and 1, 2, … for the clusters. They are numbered from the
+# highest *penalised* value down. The refit can change that order, though here it does not.
 
 # %%
 table = Table("label", "coefficient", "questions", "true effects", title="The model")
@@ -192,10 +194,12 @@ axes[2].set_xticks(range(20), X.columns[order], rotation=90)
 axes[2].set_yticks(range(20), X.columns[order])
 axes[2].set_title("How often two questions fuse")
 figure.colorbar(image, label="share of resamples")
+plt.show()
+
+# %% tags=["remove-cell"]
 picture = Path(mkdtemp(prefix="clkit-"), "10_real_analysis.png")
 figure.savefig(picture)
 print(f"The figure is in {picture}")
-plt.show()
 
 # %% [markdown]
 # ## Exercise
@@ -206,5 +210,6 @@ plt.show()
 # you add, and why? Does fusion improve on the lasso by more than the error varies from fold to fold? What
 # would you report?
 #
-# The solution is in `solutions/10_real_analysis.py`. For a table of your own, `docs/choosing.md` goes further
-# into the choices, and `docs/commands.md` shows how to do all this from the command line.
+# The solution is in `solutions/10_real_analysis.py`. For a table of your own,
+# [Choosing the penalties](../docs/choosing.md) goes further, and [Commands](../docs/commands.md) shows how to
+# do all this from the command line. Next: how the default solver works.

@@ -3,7 +3,7 @@
 #
 # Let d = x − x̂, and let r̂ be the residual at x̂. Expanding the square,
 #
-#     P(x) − P(x̂) = ½‖Ad‖² + [⟨Aᵀr̂, d⟩ + p(x) − p(x̂)].
+# $$ P(x) − P(\hat x) = \tfrac12 ‖Ad‖^2 + \big[\,⟨A^T \hat r, d⟩ + p(x) − p(\hat x)\,\big]. $$
 #
 # The bracket is not negative, because −Aᵀr̂ is a subgradient of p at the solution. And the left side is at
 # most gap·P(x). So ‖Ax − Ax̂‖ ≤ √(2·gap·P(x)).

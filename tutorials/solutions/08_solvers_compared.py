@@ -5,7 +5,7 @@
 # order and the signs hold, p(x) = ⟨c, z⟩. Here c sums β·sign(xᵢ) + ρw over each cluster, where an entry's w
 # is that of its rank. Setting the gradient of ½‖Zz − b‖² + ⟨c, z⟩ to zero gives
 #
-#     ZᵀZ z = Zᵀb − c.
+# $$ Z^T Z z = Z^T b − c. $$
 #
 # The gap drops to the level of rounding. We never have to trust the clusters: the gap is valid at any point,
 # so if they were wrong it would say so, as it does below when we leave one out.
