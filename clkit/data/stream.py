@@ -78,7 +78,7 @@ class BlockStream:
         self.name = name_of(self.path)
         self.schema = encoder or Encoder("")
         self.notes: tuple[str, ...] = ()
-        self.n_rows = 0
+        self.n_rows = self.n_read = 0  # The rows that were kept, and those with the dropped ones.
         self._is_learned = encoder is not None  # Whether `schema` is final.
         self._first_pass: TableReader | None = None  # What later passes must agree with.
         self._share: TableReader | None = None  # The reader of a share.
@@ -169,7 +169,7 @@ class BlockStream:
                     continue  # `join` will ask for another round.
                 self.learn()  # The blocks so far stand, since they had no gap to fill.
             with reading(self.path):
-                encoder = self.schema if self._is_learned else reader.encoder
+                encoder = self.schema if self._is_learned and self._model is None else reader.encoder
                 if self._is_learned and self._model is None and not reader.fits(encoder):
                     raise DataError(_CHANGED)
                 coded = assemble(encoder, [part])
@@ -181,7 +181,7 @@ class BlockStream:
             self._close(reader)
 
     def _close(self, reader: "TableReader") -> None:
-        self.n_rows = reader.census.n_rows
+        self.n_rows, self.n_read = reader.census.n_rows, reader.n_read
         if self._share:
             return
         if self._first_pass is None:

@@ -1,69 +1,75 @@
-"""The saved model: versioned JSON that holds all that prediction needs."""
+"""The model file: versioned JSON. Version 2 added the family, and all that the encoder learns."""
 
 import json
 import math
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from clkit._typing import Indices, Vector
 from clkit.data import DataError, Encoder
 from clkit.models.fitting.fit import Fit
 from clkit.models.fitting.recipe import Recipe
 from clkit.models.study import Study
 from clkit.report.files import write_json
+from clkit.report.saved_model import FAMILIES, SavedModel
 from clkit.report.summary import describe_penalties
 
-FORMAT, VERSION = "clkit-model", 1
-
-
-@dataclass(frozen=True)
-class SavedModel:
-    schema: Encoder
-    recipe: Recipe
-    indices: Indices  # of the non-zero features
-    coef: Vector  # theirs, in the data's units, so that any scaling is folded in
-    intercept: float
-    converged: bool
-
-    def predict(self, X: Any) -> Vector:
-        """X holds the encoded columns that `schema` describes."""
-        X = X.tocsr() if sp.issparse(X) and self.recipe.degree else X
-        pieces = self.recipe.pieces(X, len(self.recipe.names(self.schema.feature_names)))
-        return (
-            np.concatenate([features[:, self.indices] @ self.coef for _, features in pieces]) + self.intercept
-        )
+FORMAT, VERSION = "clkit-model", 2
 
 
 def save_model(path: Path, study: Study, fit: Fit) -> None:
-    clusters = ((value, np.sort(indices)) for value, indices in fit.clusters)
+    """Save a clustered lasso, with its penalties and its certificate."""
+    result, indices = fit.result, np.flatnonzero(fit.coef)
+    model = SavedModel(
+        study.schema, study.recipe, indices, fit.coef[indices], fit.intercept, result.converged
+    )
+    details = {
+        "refit": fit.refit,
+        "penalties": describe_penalties(fit),
+        "objective": result.objective,
+        "gap": result.gap,
+    }
+    write_model(path, model, details, fit.clusters)
+
+
+def write_model(
+    path: Path,
+    model: SavedModel,
+    details: dict[str, Any] | None = None,
+    clusters: Iterable[tuple[float, Any]] | None = None,
+) -> None:
+    """`details` are saved for people to read. By default, a cluster is the features of one coefficient."""
+    coef = dict(zip(model.indices.tolist(), model.coef.tolist(), strict=True))
+    if clusters is None:
+        members = defaultdict(list)
+        for j, value in coef.items():
+            members[value].append(j)
+        clusters = sorted(members.items(), reverse=True)
+    names = model.recipe.names(model.encoder.feature_names)
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "input": study.schema.to_json(),
-        "degree": study.recipe.degree,
-        "fit_intercept": study.recipe.intercept,
-        "standardize": study.recipe.standardize,
-        "refit": fit.refit,
-        "penalties": describe_penalties(fit),
-        "objective": fit.result.objective,
-        "gap": fit.result.gap,
-        "converged": fit.result.converged,
-        "intercept": fit.intercept,
+        "family": model.family,
+        "input": model.encoder.to_json(),
+        "degree": model.recipe.degree,
+        "fit_intercept": model.recipe.intercept,
+        "standardize": model.recipe.standardize,
+        "converged": model.converged,
+        "intercept": model.intercept,
         "clusters": [
             {
                 "value": value,
-                "features": [study.names[j] for j in indices],
-                "indices": indices.tolist(),
-                "coefficients": fit.coef[indices].tolist(),
+                "features": [names[j] for j in indices],
+                "indices": indices,
+                "coefficients": [coef.get(j, 0.0) for j in indices],
             }
-            for value, indices in clusters
+            for value, indices in ((value, np.sort(found).tolist()) for value, found in clusters)
         ],
     }
-    write_json(path, document)
+    write_json(path, document | {key: value for key, value in (details or {}).items() if key not in document})
 
 
 def load_model(path: Path) -> SavedModel:
@@ -100,13 +106,13 @@ def _is_number(value: Any) -> bool:
 
 
 def _parse(document: dict[str, Any]) -> SavedModel:
-    schema = Encoder.from_json(_field(document, "input", dict))
+    encoder = Encoder.from_json(_field(document, "input", dict))
     recipe = Recipe(
         _field(document, "fit_intercept", bool),
         _field(document, "standardize", bool),
         _field(document, "degree", int, type(None)),
     )
-    names = recipe.names(schema.feature_names)
+    names = recipe.names(encoder.feature_names)
     indices, coef = [], []
     for cluster in _field(document, "clusters", list):
         members = [_field(cluster, name, list) for name in ("indices", "features", "coefficients")]
@@ -124,4 +130,9 @@ def _parse(document: dict[str, Any]) -> SavedModel:
     if not _is_number(intercept := _field(document, "intercept", int, float)):
         raise ValueError("the intercept is not a finite number")
     converged = _field(document, "converged", bool)
-    return SavedModel(schema, recipe, np.array(indices, np.intp), np.array(coef, float), intercept, converged)
+    family = _field(document, "family", str) if document["version"] > 1 else "gaussian"
+    if family not in FAMILIES:
+        raise ValueError(f"its family is not one of {', '.join(FAMILIES)}")
+    return SavedModel(
+        encoder, recipe, np.array(indices, np.intp), np.array(coef, float), intercept, converged, family
+    )

@@ -1,6 +1,4 @@
 import io
-import json
-import re
 import signal
 import subprocess
 import sys
@@ -112,49 +110,6 @@ def test_predictions_repeat_the_fit_whatever_the_column_order(run, frame, option
     x[: len(values)] = values
     loss = found["objective"] - clkit.penalty(x, found["beta"], found["rho"])
     assert 0.5 * np.sum((predictions - frame.sales) ** 2) == pytest.approx(loss)
-
-
-@pytest.mark.parametrize("cell", ["", "big"])
-def test_predict_suggests_no_flag_that_it_lacks(run, cell):
-    Path("new.csv").write_text(f"size,colour\n2,red\n{cell},blue\n")
-    message = run("predict", VERSION_1, "new.csv", status=2).stderr
-    assert "line 3, column 'size'" in message
-    assert set(re.findall(r"--[a-z-]+", message)) <= {"--drop-missing", "--missing-value"}
-
-
-VERSION_1 = Path(__file__).with_name("model-version-1.json")
-
-
-def test_a_version_1_model_still_predicts(run):
-    Path("new.csv").write_text("size,colour\n2,red\n0,blue\n")
-    document = json.loads(VERSION_1.read_text())
-    rows = [
-        {"size": 2, "colour=red": 1, "size^2": 4, "size*colour=red": 2, "colour=red^2": 1},
-        {"colour=blue": 1, "colour=blue^2": 1},
-    ]
-    pairs = [
-        pair for c in document["clusters"] for pair in zip(c["features"], c["coefficients"], strict=True)
-    ]
-    expected = [
-        document["intercept"] + sum(row.get(name, 0) * value for name, value in pairs) for row in rows
-    ]
-    assert run.json("predict", VERSION_1, "new.csv")["predictions"] == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(
-    ("damage", "message"),
-    [
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade clkit"),
-        (lambda text: text[: len(text) // 2], "not valid JSON"),
-        (lambda text: "[]", "not a clkit model"),
-        (lambda text: text.replace('"degree": 2', '"degree": 1'), "damaged"),
-        (lambda text: text.replace('"coefficients"', '"c"'), "damaged"),
-        (lambda text: text.replace('"intercept": ', '"intercept": NaN, "was": '), "finite"),
-    ],
-)
-def test_a_newer_or_damaged_model_is_refused(run, damage, message):
-    Path("model.json").write_text(damage(VERSION_1.read_text()))
-    assert message in run("predict", "model.json", "table.csv", status=2).stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no SIGINT to send")

@@ -100,12 +100,16 @@ class Census:
         if gaps := [pair for pair in self._gaps(of_levels=True) if GAP in pair[0].levels]:
             notes.append(f"Missing words became the level {GAP}: {_tally(gaps)}.")
         for column, survey in zip(self.columns, self.surveys, strict=True):
-            if new := _new_levels(column, survey):
-                rows = counted(sum(survey.counts[name] for name in new), "row")
-                notes.append(
-                    f"New levels of {quote(column.name)} got the average effect of the known ones, "
-                    f"in {rows}: {listing(new)}."
-                )
+            near = column.nearest(new := _new_levels(column, survey))
+            for names, effect in (
+                ([name for name in new if name in near], "the effect of the nearest known one"),
+                ([name for name in new if name not in near], "the average effect of the known ones"),
+            ):
+                if names:
+                    rows = counted(sum(survey.counts[name] for name in names), "row")
+                    notes.append(
+                        f"New levels of {quote(column.name)} got {effect}, in {rows}: {listing(names)}."
+                    )
         return notes
 
 

@@ -1,7 +1,8 @@
 """A table as numbers and integer codes. The one-hot matrix is made from this, only when asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,50 @@ class Coded:
                 out[:] = numbers[:, used : (used := used + out.shape[1])]
         return X
 
+    def times(self, coef: np.ndarray) -> np.ndarray:
+        """`one_hot() @ coef`, straight from the codes."""
+        is_number = np.array([level is None for _, level in self._features])
+        total = self.numbers @ coef[is_number]
+        ends = np.cumsum([len(factor.levels) for factor in self.encoder.factors], dtype=int)
+        pieces = np.split(coef[~is_number], ends)[:-1]
+        for factor, effects, codes in zip(self.encoder.factors, pieces, self.codes.T, strict=True):
+            if effects.any():
+                total += np.append(effects, shares(factor) @ effects)[codes]
+        return total
+
+    def product(self, features: Iterable[int]) -> np.ndarray:
+        """The product of some columns of `one_hot()`. For a new level, its average over the known ones."""
+        result, chosen = np.ones(len(self)), dict[int, int]()
+        for j, level in map(self._features.__getitem__, features):
+            if level is None:
+                result *= self.numbers[:, j]
+            elif chosen.setdefault(j, level) != level:
+                return np.zeros(len(self))
+        for j, level in chosen.items():
+            codes = self.codes[:, j]
+            result *= np.where(codes < 0, shares(self.encoder.factors[j])[level], codes == level)
+        return result
+
+    @cached_property
+    def _features(self) -> list[tuple[int, int | None]]:
+        """For each one-hot feature: its column in `codes` and its level, or its column in `numbers`."""
+        features: list[tuple[int, int | None]] = []
+        for column in self.encoder.columns:
+            j = self.encoder.places[column.name]
+            if column.kind == "category":
+                features += [(j, level) for level in range(len(column.levels))]
+            else:
+                features += [(j + k, None) for k in range(1 + column.indicator)]
+        return features
+
+    def cells(self, column: Column) -> Any:
+        """A column of training rows as a `Part` holds it, with its gaps again."""
+        j = self.encoder.places[column.name]
+        if column.kind == "category":
+            return Levels(column.levels, self.codes[:, j])
+        values = self.numbers[:, j]
+        return np.where(self.numbers[:, j + 1] > 0, np.nan, values) if column.indicator else values
+
 
 def shares(factor: Column) -> np.ndarray:
     """Each level's share of the training rows. They are equal if the model did not record them."""
@@ -93,7 +138,8 @@ def assemble(encoder: Encoder, parts: list[Part]) -> Coded:
         for column, cells in zip(encoder.columns, part.columns, strict=True):
             if isinstance(cells, Levels):
                 position, out = next(code_slots)
-                cells.recode(position, -1, out)
+                near = {name: position[level] for name, level in column.nearest(cells.labels).items()}
+                cells.recode(position | near if near else position, -1, out)
                 continue
             gaps = _fill(column, cells, next(number_slots))
             if column.indicator:

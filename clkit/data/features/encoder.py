@@ -2,11 +2,12 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from clkit.data.cells.meaning import any_number
 from clkit.data.columns.levels import GAP
 from clkit.data.columns.names import find_column
 from clkit.data.errors import DataError, quote
@@ -43,6 +44,7 @@ class Column:
     fill: float | None = None  # What a missing number becomes.
     indicator: bool = False  # Whether a second feature marks the missing numbers.
     unit: str = ""
+    edges: tuple[float, ...] = ()  # If the levels are bins of a number: where each but the last ends.
     # These two describe the training data, and are not saved.
     originals: tuple[Any, ...] = field(default=(), compare=False)  # A data frame's own values of the levels.
     n_whole: int = field(default=0, compare=False)  # How many values, if they are few and all whole.
@@ -57,6 +59,15 @@ class Column:
         if self.kind == "category":
             return [f"{self.name}={level}" for level in self.levels]
         return [self.name, f"{self.name}={GAP}"] if self.indicator else [self.name]
+
+    def nearest(self, names: Iterable[str]) -> dict[str, str]:
+        """If the levels are ordered numbers: the nearest one to each new number among `names`."""
+        new = set(names).difference(self.levels) if self.ordered and not self.edges else ()
+        known: dict[str, Any] = {name: any_number(name) for name in self.levels if new and name != GAP}
+        if not known or None in known.values():
+            return {}
+        numbers = {name: value for name in new if (value := any_number(name)) is not None}
+        return {name: min(known, key=lambda k: abs(known[k] - value)) for name, value in numbers.items()}
 
 
 class Number(NamedTuple):
@@ -97,6 +108,12 @@ class Encoder:
         )
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        """Each column's position among `factors`, or else among `numbers`."""
+        places = {n.column.name: j for j, n in enumerate(self.numbers) if not n.is_indicator}
+        return places | {factor.name: j for j, factor in enumerate(self.factors)}
+
+    @cached_property
     def feature_names(self) -> Sequence[str]:
         """The columns of the one-hot matrix."""
         if self.n_unnamed:
@@ -105,6 +122,12 @@ class Encoder:
 
     def _unnamed(self, position: int) -> str:
         return f"x{position + self.first_index}"
+
+    def named(self) -> "Encoder":
+        """The same, with a `Column` for each unnamed one."""
+        if not self.n_unnamed:
+            return self
+        return replace(self, columns=tuple(map(Column, self.feature_names)), n_unnamed=0)
 
     def find(self, name: str, flag: str) -> Column:
         """The column that a user means, in any letter case. An error names `flag`."""
@@ -131,7 +154,8 @@ class Encoder:
     def from_json(cls, obj: Any) -> "Encoder":
         """The inverse of `to_json`. Anything that it could not have written is a DataError."""
         found = _from_json(obj, _ENCODER_FIELDS, {"target"})
-        encoder = cls(**found | {"columns": tuple(map(_column_from_json, found.get("columns", ())))})
+        found["columns"] = tuple(map(_column_from_json, found.get("columns", ())))
+        encoder = cls(**found)
         _require(bool(encoder.columns) != bool(encoder.n_unnamed), "it lists no columns")
         _require(len(set(encoder.classes)) == len(encoder.classes) in (0, 2), "its classes are not two")
         _require(encoder.repeated_name() is None, "a column or a level is listed twice")
@@ -150,6 +174,10 @@ def _is_count(value: Any) -> bool:
     return type(value) is int and 0 < value < 2**62
 
 
+def _is_finite(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
 _ENCODER_FIELDS = {
     "target": _is(str),
     "columns": _is(list),
@@ -166,9 +194,10 @@ _COLUMN_FIELDS = {
     "levels": _list_of(_is(str)),
     "counts": _list_of(_is_count),
     "ordered": _is(bool),
-    "fill": lambda value: type(value) in (int, float) and abs(value) <= sys.float_info.max,
+    "fill": _is_finite,
     "indicator": _is(bool),
     "unit": _is(str),
+    "edges": lambda value: _list_of(_is_finite)(value) and value == sorted(set(value)),
 }
 
 
@@ -194,6 +223,8 @@ def _column_from_json(obj: Any) -> Column:
     column = Column(**_from_json(obj, _COLUMN_FIELDS, {"name", "kind"}))
     _require(bool(column.levels) == (column.kind == "category"), "a column's kind does not fit its levels")
     _require(len(column.counts) in (0, len(column.levels)), "a column's counts do not fit its levels")
+    n_bins = len(column.levels) - (GAP in column.levels[-1:])
+    _require(not column.edges or len(column.edges) + 1 == n_bins, "a column's edges do not fit its bins")
     return column
 
 

@@ -123,7 +123,8 @@ class Field:
         levels = self.model.levels if self.model else ()
         loose: dict[str, str] = {}
         for name in levels:
-            loose[key] = "" if (key := loose_level(name)) in loose else name
+            key = loose_level(name)
+            loose[key] = "" if key in loose else name
         return set(levels) - {GAP}, loose
 
     def _spell(self, text: str) -> str | None:

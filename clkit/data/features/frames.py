@@ -11,6 +11,7 @@ from clkit.data.cells.meaning import level
 from clkit.data.columns.levels import Levels
 from clkit.data.columns.names import refuse_duplicates
 from clkit.data.errors import DataError, counted, listing, quote, raise_all
+from clkit.data.features.bins import cut
 from clkit.data.features.census import Census
 from clkit.data.features.coded import Coded, Part, assemble
 from clkit.data.features.encoder import Column, Encoder
@@ -133,7 +134,10 @@ def _read(columns: Iterable[Column], series: Iterator[Any]) -> Part:
     problems = []
     for column, values in zip(columns, series, strict=True):
         try:
-            cells.append(_levels(values) if column.kind == "category" else _numbers(values))
+            if column.edges:
+                cells.append(cut(_numbers(values), column))
+            else:
+                cells.append(_levels(values) if column.kind == "category" else _numbers(values))
         except DataError as error:
             problems.append(f"Column {quote(column.name)} {error}")
     raise_all(problems)

@@ -29,8 +29,8 @@ def reading_notices(plan: Plan, learned: Encoder | None, surveys: Sequence[Any])
         yield f"'NA' is a level in {listing(places)}. If it means a missing value, give --missing-value NA."
     codes = defaultdict(list)
     for name, survey in zip([*(c.name for c in learned.columns), learned.target], surveys, strict=True):
-        for code, times in survey.likely_codes() if isinstance(survey, NumberSurvey) else ():
-            codes[repr(code + 0).removesuffix(".0")].append((name, times))
+        for value, times in survey.likely_codes() if isinstance(survey, NumberSurvey) else ():
+            codes[repr(value + 0).removesuffix(".0")].append((name, times))
     for code, found in codes.items():
         yield (
             f"The value {code} comes {sum(times for _, times in found):,} times in "

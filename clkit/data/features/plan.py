@@ -198,11 +198,11 @@ def _judge(found: Field, chunk: Chunk, role: str | None, typed: bool, notes: lis
 
 
 def plan_predict(headings: list[str], model: Encoder, options: ReadOptions) -> Plan:
+    """The model's columns must be named. Its exposure and its target are used if the table has them."""
     plan, names = Plan(), display_names(headings)
     dropped = find_columns(names, options.drop, "--drop")
     codes = _missing_codes(names, (*model.missing_values, *options.missing_values))
-    columns = list(model.columns) or [Column(name) for name in model.feature_names[: len(names) + 1000]]
-    known = {model.target, model.exposure, *(column.name for column in columns)}
+    known = {model.target, model.exposure, *(column.name for column in model.columns)}
     exact, folded = defaultdict(list), defaultdict(list)
     for j, name in enumerate(names):
         if j not in dropped:
@@ -217,19 +217,28 @@ def plan_predict(headings: list[str], model: Encoder, options: ReadOptions) -> P
         if len(found) > 1:
             with plan.trying():
                 refuse_duplicates([column.name] * len(names), found)
-        return Field(found[0], column.name, column.kind, codes(found[0]), column)
+        return Field(
+            found[0], column.name, "number" if column.edges else column.kind, codes(found[0]), column
+        )
 
-    columns += [Column(model.exposure)] if model.exposure else []
-    located = list(map(locate, columns))
-    if absent := [column.name for column, found in zip(columns, located, strict=True) if not found]:
+    def chosen(role: str, default: str | None) -> str | None:
+        given = getattr(options, role)
+        return default if given is None else names[find_column(names, given, f"--{role}")]
+
+    located = list(map(locate, model.columns))
+    absent = [column.name for column, found in zip(model.columns, located, strict=True) if not found]
+    if exposure := chosen("exposure", model.exposure):
+        if found := locate(Column(exposure)):
+            plan.sides["exposure"] = found
+        elif options.strict:
+            absent.append(exposure)
+    if absent:
         plan.problems.append(
             f"the model needs {listing(absent, 100)}, but the columns are {listing(names, 12)}. "
             "Add what is missing, or check --header and --delimiter."
         )
     raise_all(plan.problems)
     plan.features = [found for found in located if found]
-    if model.exposure:
-        plan.sides["exposure"] = plan.features.pop()
-    target = model.target if options.target is None else names[find_column(names, options.target, "--target")]
+    target = chosen("target", None) or model.target
     plan.target = locate(Column(target, "category" if model.classes else "boolean", model.classes))
     return plan

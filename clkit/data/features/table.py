@@ -17,6 +17,7 @@ from clkit.data.columns.names import display_names
 from clkit.data.columns.numbers import NumberSurvey
 from clkit.data.columns.values import is_text
 from clkit.data.errors import DataError, counted, listing, quote, raise_all
+from clkit.data.features.bins import cut
 from clkit.data.features.census import Census, survey_of
 from clkit.data.features.coded import Part
 from clkit.data.features.encoder import Column, Encoder
@@ -30,13 +31,19 @@ class TableReader:
     """Reads a source once. With a `model` it repeats that encoding, and otherwise learns one."""
 
     def __init__(self, source: Source, options: ReadOptions, model: Encoder | None = None) -> None:
-        self._source, self._options, self._model = source, options, model
+        if model and model.n_unnamed > len(source.names):
+            raise DataError(
+                f"the model needs the columns {listing(model.feature_names, 3)}, "
+                f"but the table has only {counted(len(source.names), 'column')}."
+            )
+        self._source, self._options, self._model = source, options, model and model.named()
         self._plan, self._decimal = Plan(), options.decimal
         self._is_share = False
         self._dropped: Counter[str] = Counter()  # The gaps in each column that cost their rows.
         self._target: Any = NumberSurvey()
         self.census = Census(())
         self.n_read = 0
+        self._n_rates = 0  # Rows to predict that have no exposure.
 
     def parts(self) -> Iterator[Part]:
         """After a problem the rest is only searched for more. A share leaves it to `join` to raise them."""
@@ -67,7 +74,7 @@ class TableReader:
     def join(self, shares: Iterable["TableReader"]) -> None:
         """Take in what the shares have met, as if this reader had read their rows."""
         for share in shares:
-            self.n_read += share.n_read
+            self.n_read, self._n_rates = self.n_read + share.n_read, self._n_rates + share._n_rates
             self._dropped += share._dropped
             self._plan.problems += share._plan.problems
             self._target.absorb(share._target)
@@ -120,6 +127,8 @@ class TableReader:
         learned = self.encoder if self._model is None else None
         notes += reading_notices(self._plan, learned, [*self.census.surveys, self._target])
         notes += self.census.notes()
+        if self._n_rates:
+            notes.append(f"The exposure is missing in {counted(self._n_rates, 'row')}, and was taken as 1.")
         if self._dropped:
             notes.append(dropping_notice(self._dropped, self.census.n_rows, self.n_read, self._options))
         return tuple(dict.fromkeys(notes))
@@ -210,13 +219,16 @@ class TableReader:
     def _convert(self, chunk: Chunk) -> Part:
         m, plan = len(chunk.lines), self._plan
         columns = [field.read(chunk, self._decimal) for field in plan.features]
+        for j, field in enumerate(plan.features):
+            if field.model and field.model.edges:
+                columns[j] = cut(columns[j], field.model)
         sides = {role: field.read(chunk, self._decimal) for role, field in plan.sides.items()}
         y = plan.target.read(chunk, self._decimal) if plan.target else None
         if self._model is not None:
             y = self._optional_target(y)
         keep = np.ones(m, bool)
         for field, cells, survey in zip(plan.features, columns, self.census.surveys, strict=True):
-            can_fill = field.kind == "category" or field.model is None or field.model.fill is not None
+            can_fill = isinstance(cells, Levels) or field.model is None or field.model.fill is not None
             if self._options.strict or self._options.drop_missing or not can_fill:
                 self._refuse_gaps(chunk, field, cells, keep, self._options.drop_missing)
             if isinstance(cells, Levels):
@@ -225,7 +237,11 @@ class TableReader:
             if role == "groups":
                 sides[role] = group_codes(sides[role])
                 continue
-            self._refuse_gaps(chunk, field, sides[role], keep, self._options.drop_missing)
+            if self._model is None or self._options.strict or self._options.drop_missing:
+                self._refuse_gaps(chunk, field, sides[role], keep, self._options.drop_missing)
+            elif (gaps := np.isnan(sides[role])).any():
+                sides[role] = np.where(gaps, 1.0, sides[role])
+                self._n_rates += int(gaps.sum())
             if (negative := sides[role] < 0).any():
                 field.blame(chunk, int(negative.argmax()), "sign", f"{role} cannot be negative. Correct it.")
         if plan.target and self._model is None:

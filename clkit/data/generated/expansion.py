@@ -69,23 +69,32 @@ class _MonomialNames(LazyNames):
             yield from map(self._join, combinations_with_replacement(range(len(self._names)), d))
 
     def _at(self, rank: int) -> str:
-        p = len(self._names)
-        for degree in self._degrees:
-            if rank < (count := comb(p + degree - 1, degree)):
-                break
-            rank -= count
-        factors, j = [], 0
-        for d in range(degree, 0, -1):
-            before = partial(_monomials_before, p, d)
-            rank += before(j)
-            j = bisect_right(range(p), rank, key=before) - 1
-            rank -= before(j)
-            factors.append(j)
-        return self._join(factors)
+        first, last = self._degrees[0], self._degrees[-1]
+        return self._join(monomial_factors(rank, len(self._names), last, constant=first == 0))
 
     def _join(self, factors: Iterable[int]) -> str:
         powers = Counter(factors).items()
         return "*".join(self._names[j] + (f"^{e}" if e > 1 else "") for j, e in powers) or "1"
+
+
+def monomial_factors(rank: int, p: int, degree: int, *, constant: bool) -> list[int]:
+    """The columns, of p, whose product is column `rank` of `expand`.
+
+    >>> monomial_factors(4, 2, 2, constant=True)
+    [0, 1]
+    """
+    for own in range(0 if constant else 1, degree + 1):
+        if rank < (count := comb(p + own - 1, own)):
+            break
+        rank -= count
+    factors, j = [], 0
+    for d in range(own, 0, -1):
+        before = partial(_monomials_before, p, d)
+        rank += before(j)
+        j = bisect_right(range(p), rank, key=before) - 1
+        rank -= before(j)
+        factors.append(j)
+    return factors
 
 
 def _monomials_before(p: int, d: int, j: int) -> int:
