@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from clkit.data.cells.source import Source
 from clkit.data.columns.names import display_names
 from clkit.data.errors import name_of, quote, reading
 from clkit.data.features.coded import Coded, assemble
@@ -25,10 +26,10 @@ def read_coded(
     file, options = as_file(path), options or ReadOptions()
     with reading(file):
         if (kind := detect_format(file)) in MATRIX_FORMATS:
-            from clkit.data.features.matrices import coded_matrix
+            from clkit.data.features.matrices import Matrix
 
-            return coded_matrix(file, kind, options, encoder)
-        return _read_table(file, kind, options, encoder)
+            return _read_table(file, *Matrix(file, kind, options, encoder).table(), encoder)
+        return _read_table(file, open_source(file, kind, options), options, encoder)
 
 
 def read_dataset(path: str | PathLike[str], options: ReadOptions | None = None) -> Dataset:
@@ -52,10 +53,13 @@ def list_columns(path: str | PathLike[str], options: ReadOptions | None = None) 
 def _read_one_hot(path: Path, options: ReadOptions, model: Encoder | None) -> Dataset:
     with reading(path):
         if (kind := detect_format(path)) in MATRIX_FORMATS:
-            from clkit.data.features.matrices import read_matrix
+            from clkit.data.features.matrices import Matrix
 
-            return read_matrix(path, kind, options, model)
-        coded = _read_table(path, kind, options, model)
+            if (matrix := Matrix(path, kind, options, model)).is_plain():
+                return matrix.dataset()
+            coded = _read_table(path, *matrix.table(), model)
+        else:
+            coded = _read_table(path, open_source(path, kind, options), options, model)
         m, names = len(coded), coded.encoder.feature_names
         if widest := max(coded.encoder.factors, key=lambda factor: len(factor.levels), default=None):
             advice = f"{quote(widest.name)} has {len(widest.levels):,} levels: leave it out with --drop."
@@ -65,10 +69,10 @@ def _read_one_hot(path: Path, options: ReadOptions, model: Encoder | None) -> Da
         )
 
 
-def _read_table(path: Path, kind: str, options: ReadOptions, model: Encoder | None) -> Coded:
+def _read_table(path: Path, source: Source, options: ReadOptions, model: Encoder | None) -> Coded:
     from clkit.data.features.table import TableReader
 
-    reader = TableReader(open_source(path, kind, options), options, model)
+    reader = TableReader(source, options, model)
     parts, held = [], 0
     for part in reader.parts():
         parts.append(part)

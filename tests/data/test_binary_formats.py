@@ -134,7 +134,7 @@ def test_truncated_files_are_refused(tmp_path, name):
 def test_bad_libsvm_lines_are_named(read, monkeypatch, line, message):
     monkeypatch.setattr("clkit.data.memory.available_memory", lambda: 10**10)
     with pytest.raises(DataError, match=message):
-        read(LIBSVM + "# remark\n" + line, "a.svm")
+        read(LIBSVM + "# remark\n" + line, "a.svm", strict=True)
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ class TableReader:
             classes=self._classes(),
             exposure=plan.sides["exposure"].name if "exposure" in plan.sides else None,
             missing_values=self._options.missing_values,
-            left_out=tuple(plan.left_out),
+            left_out=(*plan.left_out, *(side.name for side in plan.sides.values())),
         )
         if name := encoder.repeated_name():
             raise DataError(f"a column and a level both give the feature {quote(name)}. Rename the column.")

@@ -37,13 +37,13 @@ class LibsvmFile:
         if X.nnz:
             entry = X.indices.argmax()
             if X.indices[entry] > 10**5:
-                _check_index(
-                    int(X.indices[entry]), self.place(int(np.searchsorted(X.indptr, entry, "right")) - 1)
-                )
+                row = int(np.searchsorted(X.indptr, entry, "right")) - 1
+                _check_index(int(X.indices[entry]), f"line {next(islice(self._lines(), row, None))[0]}")
         return X, y
 
-    def place(self, row: int) -> str:
-        return f"line {next(islice(self._lines(), row, None))[0]}"
+    def line_numbers(self) -> np.ndarray:
+        """Of each row, since blank lines and comments are no rows."""
+        return np.array([number for number, _ in self._lines()])
 
     def _lines(self) -> Iterator[tuple[int, list[bytes]]]:
         for number, line in enumerate(io.BytesIO(self._data), 1):
