@@ -3,6 +3,7 @@ import pytest
 from scipy import io, sparse
 
 from clkit.data import DataError, ReadOptions, read_coded, read_dataset, read_features
+from clkit.data.features.encoder import Encoder
 
 CLEAN = np.array([[1.5, 2, 7], [3.5, 4, 0], [4, 2, 2], [7, 4, 3]])
 GAPPY = np.where(CLEAN == 3.5, np.nan, CLEAN)
@@ -69,3 +70,7 @@ def test_an_array_of_another_width_than_the_models_is_refused(tmp_path, drop):
     np.savez(path, X=np.c_[Y, CLEAN])
     with pytest.raises(DataError, match="4 columns, but the model needs 3"):
         read_features(path, encoder)
+
+
+def test_a_model_of_unnamed_features_predicts_from_a_table(write):
+    assert read_features(write("x2,x1\n1,2\n"), Encoder("y", n_unnamed=2)).X.tolist() == [[2, 1]]

@@ -8,7 +8,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from clkit.data import DataError, ReadOptions, read_dataset
+from clkit.data import DataError, ReadOptions, read_coded, read_dataset, read_features
 from clkit.data.raw.formats import detect_format
 from clkit.data.readers.opening import open_source
 
@@ -95,6 +95,34 @@ def test_labels_make_levels_only_where_they_name_most_codes(tmp_path):
     found, notes = cells(path)
     assert found == {"age": [31, 45, 99, 27, 60], "vote": ["left", "other (2)", "other (3)", None, "4"]}
     assert "'99 = refused'" in notes[0]
+
+
+def test_the_codes_behind_labels_serve_where_numbers_are_asked_for(tmp_path):
+    frame = pd.DataFrame({"mood": [1, 5, 3, 1], "y": [0, 1, 1, 0]})
+    labels = {"mood": {1: "low", 3: "fair", 5: "high"}, "y": {0: "stayed", 1: "left"}}
+    path = tmp_path / "t.sav"
+    pyreadstat.write_sav(frame, str(path), variable_value_labels=labels, variable_measure={"mood": "ordinal"})
+    data = read_dataset(path, ReadOptions(numeric=("mood",)))
+    for rows in (data, read_features(path, data.schema)):
+        assert np.c_[rows.X, rows.y].tolist() == frame.to_numpy().tolist()
+    encoder = read_coded(path, ReadOptions(classes=None)).encoder
+    assert encoder.classes == ("stayed", "left")
+    assert (encoder.columns[0].levels, encoder.columns[0].ordered) == (("low", "fair", "high"), True)
+    assert read_coded(path, ReadOptions(target="mood", classes=None)).y.tolist() == [1, 5, 3, 1]
+
+
+@pytest.mark.parametrize(
+    ("write", "display", "count"),
+    [
+        (pyreadstat.write_dta, "%tm", 6),
+        (pyreadstat.write_dta, "%tq", 2),
+        (pyreadstat.write_xport, "MONYY7.", 182),
+        (pyreadstat.write_sav, "MOYR8", 11919484800),
+    ],
+)
+def test_counts_of_periods_are_dates(tmp_path, write, display, count):
+    write(pd.DataFrame({"when": [count, np.nan]}), str(tmp_path / "t"), variable_format={"when": display})
+    assert cells(tmp_path / "t")[0] == {"when": [pd.Timestamp("1960-07-01"), None]}
 
 
 def test_nested_and_uneven_records_become_columns(write):

@@ -1,8 +1,8 @@
 """What every table format delivers: column names, then chunks of rows with their cells uninterpreted."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class Chunk:
     fraction: float
     # The word before such a number, for each run of rows: (its first row, "line" or "'a.parquet', row").
     labels: Sequence[tuple[int, str]] = ((0, "line"),)
+    codes: Mapping[int, Any] = field(default_factory=dict)  # Of the columns that show a code's label.
 
     def place(self, row: int) -> str:
         label = next(label for start, label in reversed(self.labels) if start <= row)
@@ -45,13 +46,20 @@ class LoadedSource(Source):
 
     typed = True
 
-    def __init__(self, columns: dict[str, Any], lines: np.ndarray, word: str, notes: list[str]) -> None:
+    def __init__(
+        self,
+        columns: dict[str, Any],
+        lines: np.ndarray,
+        word: str,
+        notes: list[str],
+        codes: Mapping[int, Any] | None = None,
+    ) -> None:
         if not columns or not len(lines):
             raise DataError(
                 f"there is no data: {counted(len(lines), 'row')} and {counted(len(columns), 'column')}."
             )
         self.names, self.notes = [clean(name) for name in columns], notes
-        self._chunk = Chunk(list(columns.values()), lines, 1.0, ((0, word),))
+        self._chunk = Chunk(list(columns.values()), lines, 1.0, ((0, word),), codes or {})
 
     def chunks(self) -> Iterator[Chunk]:
         yield self._chunk

@@ -36,7 +36,8 @@ class Field:
         return "".join(units_among(self.marks))
 
     def cells(self, chunk: Chunk) -> Any:
-        return without_codes(chunk.columns[self.index], self.codes)
+        is_coded = self.kind in ("number", "boolean") and self.index in chunk.codes
+        return without_codes((chunk.codes if is_coded else chunk.columns)[self.index], self.codes)
 
     def read(self, chunk: Chunk, decimal: str | None) -> Any:
         """`Levels`, or numbers with NaN for a gap. What is wrong goes to `faults`, and is no gap."""

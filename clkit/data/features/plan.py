@@ -73,6 +73,10 @@ def plan_fit(source: Source, chunk: Chunk, options: ReadOptions) -> Plan:
         free = [j for j in usable if roles.get(j) not in _SIDES and j not in source.partitions]
         target, why = _default_target([fields[j] for j in free], chunk, roles)
     plan.notes.append(f"The target is {quote(names[target])}{why}.")
+    is_meant = target in roles or fold(names[target]) in ("target", "y")
+    if is_meant and target in chunk.codes and _wants_codes(chunk.codes[target], options.classes):
+        fields[target].kind = "number"
+        plan.notes.append(f"Took the numbers behind the labels of {quote(names[target])}.")
     with plan.trying():
         refuse_duplicates(names, usable)
     with plan.trying():
@@ -158,6 +162,11 @@ def _default_target(free: list[Field], chunk: Chunk, roles: dict[int, str]) -> t
     if roles.get(target.index) == "categorical":
         raise DataError(_two_roles(target.name, "target", "categorical"))
     return target.index, f" ({why}; choose another with --target)"
+
+
+def _wants_codes(codes: pa.ChunkedArray, classes: bool | None) -> bool:
+    """Whether a target with value labels is a score, such as 1 to 5, rather than two classes."""
+    return classes is False or (classes is None and len(codes.drop_null().unique()) > 2)
 
 
 def _target(target: Field, chunk: Chunk, classes: bool | None, names: list[str]) -> Field:

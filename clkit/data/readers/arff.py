@@ -8,7 +8,6 @@ from typing import Any
 import arff
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from clkit.data.cells.source import LoadedSource
 from clkit.data.errors import DataError, quote
@@ -64,6 +63,5 @@ def _plain(line: str) -> str:
 
 def _column(values: list[Any], kind: str | list[str]) -> Any:
     if isinstance(kind, list):
-        levels = pa.array([name for name in dict.fromkeys(kind) if name is not None], pa.string())
-        return pa.DictionaryArray.from_arrays(pc.index_in(pa.array(values, pa.string()), levels), levels)
+        return pa.array(values, pa.string()).dictionary_encode()
     return pa.array(values, pa.string() if kind == "STRING" else pa.float64())

@@ -14,10 +14,12 @@ import pyreadstat
 from clkit.data.cells.source import LoadedSource
 from clkit.data.errors import DataError, listing, quote
 from clkit.data.raw.compression import unpacked
+from clkit.data.readers.periods import DateFormat, as_dates
 
 
 class LabelledSource(LoadedSource):
     _why_no_labels = "they were not saved, or the file is truncated"
+    _date_formats: tuple[DateFormat, ...] = ()
 
     def __init__(
         self,
@@ -29,19 +31,26 @@ class LabelledSource(LoadedSource):
         notes: list[str] = []
         with unpacked(path) as plain, warnings.catch_warnings(action="ignore"):
             frame, about = _decode(lambda **how: read(str(plain), **how), encoding, notes)
-        columns, unlabelled = {}, []
-        for name, values in frame.items():
+        columns, codes, unlabelled = {}, {}, []
+        for j, (name, values) in enumerate(frame.items()):
             column = pa.array(values, from_pandas=True)
             labels = (catalog or about.value_labels).get(wanted := about.variable_to_label.get(name))
             if wanted and not labels and self._should_have_labels(wanted):
                 unlabelled.append(name)
-            columns[name] = pa.chunked_array([_labelled(name, column, labels, notes) if labels else column])
+            if labels:
+                is_ordered = about.variable_measure.get(name) == "ordinal"
+                shown = _labelled(name, column, labels, is_ordered, notes)
+                if shown is not column:
+                    codes[j] = pa.chunked_array([column])
+            else:
+                shown = as_dates(column, about.original_variable_types.get(name) or "", self._date_formats)
+            columns[name] = pa.chunked_array([shown])
         if unlabelled:
             notes.append(
                 f"The value labels of {listing(unlabelled)} are missing ({self._why_no_labels}), so the "
                 "codes were read as they are. Give --categorical for those that are levels."
             )
-        super().__init__(columns, np.arange(1, len(frame) + 1), "row", notes)
+        super().__init__(columns, np.arange(1, len(frame) + 1), "row", notes, codes)
 
     def _should_have_labels(self, _label_set: str) -> bool:
         return True
@@ -64,7 +73,7 @@ def _decode(read: Callable[..., Any], encoding: str | None, notes: list[str]) ->
     )
 
 
-def _labelled(name: str, column: Any, labels: dict[Any, str], notes: list[str]) -> Any:
+def _labelled(name: str, column: Any, labels: dict[Any, str], is_ordered: bool, notes: list[str]) -> Any:
     """Levels if most of the codes that occur have labels. Else the labels mark a few values of a quantity."""
     codes = column.drop_null().unique().sort().to_pylist()
     named = {code: labels[code] for code in codes if labels.get(code, "").strip()}
@@ -77,12 +86,15 @@ def _labelled(name: str, column: Any, labels: dict[Any, str], notes: list[str]) 
             "Give --missing-value for codes that mean no answer, or --categorical."
         )
         return column
+    is_ordered |= len(codes) == 2  # Then a target's second class is the higher code.
     uses = Counter(labels.values())
     levels = [
         _spell(code) if code not in named else labels[code] + f" ({_spell(code)})" * (uses[labels[code]] > 1)
         for code in codes
     ]
-    return pa.DictionaryArray.from_arrays(pc.index_in(column, pa.array(codes, column.type)), levels)
+    return pa.DictionaryArray.from_arrays(
+        pc.index_in(column, pa.array(codes, column.type)), levels, ordered=is_ordered
+    )
 
 
 def _spell(code: Any) -> str:

@@ -9,6 +9,7 @@ from clkit.data.errors import DataError, quote
 from clkit.data.options import ReadOptions
 from clkit.data.raw.compression import open_bytes
 from clkit.data.readers.labelled import LabelledSource
+from clkit.data.readers.periods import DateFormat
 
 _RECORD_BYTES = 80
 # A column names its value labels in the same place as the way to print it, such as DOLLAR8.2.
@@ -21,6 +22,15 @@ _BUILT_IN_FORMAT = re.compile(
 
 class SasSource(LabelledSource):
     _why_no_labels = "SAS keeps them in formats.sas7bcat, which belongs beside a .sas7bdat file"
+    _date_formats = (
+        DateFormat(r"(DATETIME|DATEAMPM|DTDATE|DTMONYY|[BE]8601D[TNZ]|NLDATM)[\d.]*$", "1960", "s"),
+        DateFormat(
+            r"(DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQ)[BCDNPS]?|MONYY|YYMON|(WEEK|WORD)DAT[EX]|[BE]8601DA"
+            r"|NLDATE|YEAR|JULIAN)[\d.]*$",
+            "1960",
+            "D",
+        ),
+    )
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         with open_bytes(path) as (stream, _):

@@ -7,9 +7,12 @@ import pyreadstat
 from clkit.data.options import ReadOptions
 from clkit.data.raw.compression import open_bytes
 from clkit.data.readers.labelled import LabelledSource
+from clkit.data.readers.periods import DateFormat
 
 
 class SpssSource(LabelledSource):
+    _date_formats = (DateFormat("[AEJS]?DATE|YMDHMS|MOYR|QYR|WKYR", "1582-10-14", "s"),)
+
     def __init__(self, path: Path, options: ReadOptions) -> None:
         with open_bytes(path) as (stream, _):
             is_portable = stream.read(3) != b"$FL"
