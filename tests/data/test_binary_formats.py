@@ -92,6 +92,7 @@ SAVERS = {
     "a.npz": lambda path: np.savez(path, A=A.astype(int), b=b),
     "xy.npz": lambda path: np.savez_compressed(path, X=A, y=b[:, None]),
     "a.mat": lambda path: io.savemat(path, {"A": A, "b": b}),
+    "struct.mat": lambda path: io.savemat(path, {"data": {"X": A, "y": b}}),
     "sparse.mat": lambda path: io.savemat(path, {"A": sparse.csr_array(A), "b": b}),
 }
 
@@ -167,6 +168,13 @@ def test_the_target_is_the_one_that_goes_with_the_matrix(tmp_path, save):
     assert read_dataset(path, ReadOptions(target="b")).y.tolist() == [10, -2]
     save(path, {"A": A, "b": b, "x": np.ones(3), "y": 2 * b})
     assert read_dataset(path).y.tolist() == [5, -1]
+    for arrays in ({"A": A, "y": b, "b": np.ones(3)}, {"data": A, "labels": b}):
+        save(path, arrays)
+        assert read_dataset(path).y.tolist() == [5, -1]
+    save(path, {"X_train": A, "y_train": b, "X_test": A.T, "y_test": np.ones(3)})
+    assert read_dataset(path, ReadOptions(target="y_train")).X.tolist() == A.tolist()
+    with pytest.raises(DataError, match="--target"):
+        read_dataset(path)
 
 
 def test_query_ids_are_ignored_with_a_notice(read):

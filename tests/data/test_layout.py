@@ -3,12 +3,15 @@ import pytest
 
 from clkit.data import DataError
 
+MONTHS = [100 * year + month for year in range(2015, 2021) for month in range(1, 13)]
 TABLE = "g,a,b,y\np,1.5,7,1\nq,2.5,4,2\np,0.5,9,4\nq,3.5,2,8\n"
 
 
 @pytest.mark.parametrize("title", ["", '"Data Source","A bank",\n\n"Last Updated Date","2024-06-28",\n\n'])
 @pytest.mark.parametrize("whole", [False, True])
-@pytest.mark.parametrize("years", [range(1960, 2025), range(2024, 1800, -1), [1970, 1990, 2000, 2015, 2022]])
+@pytest.mark.parametrize(
+    "years", [range(1960, 2025), range(2024, 1800, -1), [1970, 1990, 2000, 2015, 2022], MONTHS]
+)
 def test_years_are_a_header_at_any_width(read, years, whole, title):
     values = np.random.default_rng(0).uniform(500, 5000, (8, len(years))).round(0 if whole else 2)
     rows = [["Name", "Code", *years], *([f"Land {k}", f"L{k}", *row] for k, row in enumerate(values))]
@@ -28,6 +31,12 @@ def test_columns_may_be_aligned_with_spaces_before_a_tab(read, header, quote):
     data = read(header + rows.replace('"', quote), target="1")
     assert list(data.feature_names) == ["x2", "x3", "x4=fiat", "x4=ford torino"]
     assert (data.X[:, :2].tolist(), data.y.tolist()) == ([[8, 307], [4, 97.5], [6, 250]], [18, 9.5, 15])
+
+
+@pytest.mark.parametrize("line", ["{}\t{:<6}{}\n", "{:<9}{:<6}\t{}\n"])
+def test_words_may_be_among_the_aligned_columns(read, line):
+    data = read("".join(line.format(*row) for row in [("car 1", 2.5, 7), ("car 2", 4, 1), ("car 1", 3, 5)]))
+    assert (data.X.tolist(), data.y.tolist()) == ([[1, 0, 2.5], [0, 1, 4], [1, 0, 3]], [7, 1, 5])
 
 
 def test_doubled_tabs_align_but_spaces_inside_cells_do_not(read):

@@ -125,6 +125,16 @@ def test_counts_of_periods_are_dates(tmp_path, write, display, count):
     assert cells(tmp_path / "t")[0] == {"when": [pd.Timestamp("1960-07-01"), None]}
 
 
+def test_keys_that_some_records_lack_do_not_move_the_target(read):
+    data = read('[{"a": 1, "cost": 5}, {"a": 7, "b": 2, "cost": 3}, {"a": 4, "cost": 1, "c": 2}]')
+    assert data.y.tolist() == [5, 3, 1]
+
+
+def test_quoted_digits_are_text_only_beside_true_numbers(read):
+    assert list(read('[{"a": "17", "y": 1}, {"a": "25", "y": 2}]').feature_names) == ["a=17", "a=25"]
+    assert read('[{"a": "17", "y": "1"}, {"a": "25", "y": "2"}]').X.tolist() == [[17], [25]]
+
+
 def test_nested_and_uneven_records_become_columns(write):
     text = '{"a": {"b": 1}, "n": 1}\n\n{"n": "N/A", "a": {"b": 2.5, "c": true}}\n{"a": {"b": NaN}}\n'
     assert cells(write(text))[0] == {

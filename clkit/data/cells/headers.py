@@ -5,20 +5,29 @@ from itertools import pairwise
 from clkit.data.cells.meaning import any_number, is_date, is_missing, is_value, unit_of
 from clkit.data.errors import DataError, quote
 
+_LONG_RUN = 12  # So many numbers are not in order by chance.
+
 
 def is_axis(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a row's numbers are years, or count evenly, as headings do and the rows below do not."""
+    """Whether a row's numbers are years, or run in order, as headings do and the rows below do not."""
     numbers = {j: value for j, cell in enumerate(row) if (value := any_number(cell)) is not None}
     values = list(numbers.values())
     steps = {round(b - a, 9) for a, b in pairwise(values)}
     if len(values) < 3 or min(steps) <= 0 <= max(steps):
         return False
     under = [[any_number(other[j]) for j in numbers if j < len(other)] for other in below[:5]]
-    if all(map(_is_year, values)):
-        return not any(all(map(_is_year, other)) for other in under)
+    if all(map(_is_year, values)) and not any(all(map(_is_year, other)) for other in under):
+        return True
+    if len(values) >= _LONG_RUN and under and all(map(_is_unordered, under)):
+        return True
     following = [value or 0 for value in under[0]] if under else []
     is_even = len(steps) == 1 and steps != {round(b - a, 9) for a, b in pairwise(following)}
     return is_even and len(values) >= 6
+
+
+def _is_unordered(values: list[float | None]) -> bool:
+    steps = [b - a for a, b in pairwise(value for value in values if value is not None)]
+    return min(sum(step > 0 for step in steps), sum(step < 0 for step in steps)) > len(steps) / 5
 
 
 def _is_year(value: float | None) -> bool:

@@ -79,6 +79,15 @@ _SIGNATURES = [
 ]
 _TEXT_SIGNATURES = [
     (rb"version https://git-lfs", "a Git LFS pointer, not the data", "Fetch the file with git lfs pull"),
+    (rb'\{\s*"cells"\s*:.*"cell_type"', "a Jupyter notebook", "Give the data file that it reads"),
+    (rb"(---\s+)?(\w+:\s+)?- +\w+: [^\n]*\n +\w+: ", "a YAML document", "Convert it to JSON records or CSV"),
+    (
+        rb"((--|/\*|(set|pragma|begin|drop|use) )[^\n]*+\s++)*+(create table|insert into) ",
+        "an SQL script",
+        "Load it into a database, and export the table as CSV",
+    ),
+    (rb"(%[^\n]*\n)*\\(documentclass|begin\{)", "a LaTeX document", _COPY),
+    (rb"\|[^\n]*\n\| ?:?---[-:| ]*\r?\n", "a Markdown table", "Delete its line of dashes"),
     (rb"(<[?!][^>]*>\s*)*<svg\b", "an SVG image", _COPY),
     (rb"<\?xml.{0,400}office:(spreadsheet|document)", "a spreadsheet in XML", "Save it as .xlsx or CSV"),
     (

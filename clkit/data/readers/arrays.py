@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from scipy import sparse
@@ -24,35 +24,70 @@ def load_arrays(
     with warnings.catch_warnings(), unpacked(path) as plain, plain.open("rb") as file, ExitStack() as stack:
         warnings.simplefilter("ignore")
         if kind == "mat":
-            from scipy.io import loadmat
-
-            arrays = {name: array for name, array in loadmat(file).items() if not name.startswith("__")}
+            arrays = _variables(file)
         else:
             arrays = archive = stack.enter_context(np.load(file, allow_pickle=False))
             require_memory(sum(member.file_size for member in archive.zip.infolist()), "unpacking it")
             if {"format", "shape", "data"} <= set(archive):  # As scipy.sparse.save_npz writes.
                 arrays = {name: archive[name] for name in archive if name in ("b", "y", wanted)}
                 arrays["A"] = sparse.load_npz(plain)
-        matrix, target = _choose(list(arrays), wanted, needs_target)
+        matrix, target = _choose(arrays, wanted, needs_target)
         if others := [name for name in arrays if name not in (matrix, target)]:
             notes.append(f"The matrix is {matrix}. Ignored {listing(others)}.")
         return _load(arrays, matrix, target)
 
 
-def _choose(names: list[str], wanted: str | None, needs_target: bool) -> tuple[str, str | None]:
-    pairs: list[tuple[str, str | None]] = [(a, b) for a, b in map(tuple, _PAIRS) if a in names and b in names]
-    matrices = [name for name in "AXax" if name in names and name != wanted]
-    if wanted in names:
-        pairs = [pair for pair in pairs if pair[1] == wanted] or [(name, wanted) for name in matrices]
-    if not needs_target:
-        pairs += [(name, None) for name in matrices]
-    if not pairs:
-        found = listing(names) or "nothing"
-        raise DataError(
-            f"it must hold a matrix A and a vector b (or X and y), but holds {found}. "
-            "A vector of another name needs --target."
-        )
-    return pairs[0]
+def _choose(arrays: Mapping[str, Any], wanted: str | None, needs_target: bool) -> tuple[str, str | None]:
+    """By the usual names, and by the shapes where those leave several pairs or none."""
+    usual = [(a, b) for a, b in map(tuple, _PAIRS) if a in arrays and b in arrays]
+    vectors = list(arrays)
+    if wanted is not None and wanted in arrays:
+        vectors = [wanted]
+        usual = [(a, b) for a, b in usual if b == wanted] or [
+            (a, wanted) for a in "AXax" if a in arrays and a != wanted
+        ]
+    if len(usual) == 1:
+        return usual[0]
+    shapes = {name: _shape(arrays, name) for name in arrays}
+
+    def rows(pair: tuple[str, str]) -> int:
+        matrix, vector = shapes[pair[0]], shapes[pair[1]]
+        fits = len(matrix) == 2 and vector in ((matrix[0],), (matrix[0], 1), (1, matrix[0]))
+        return matrix[0] if fits else 0
+
+    if usual:
+        return max(usual, key=rows)
+    matrices = [name for name, shape in shapes.items() if len(shape) == 2 and name != wanted]
+    if not needs_target and (named := [name for name in "AXax" if name in matrices]):
+        return named[0], None
+    pairs = [(a, b) for a in matrices for b in vectors if a != b and rows((a, b))]
+    if len(pairs) == 1:
+        return pairs[0]
+    if not needs_target and len(matrices) == 1:
+        return matrices[0], None
+    found = listing(list(arrays)) or "nothing"
+    raise DataError(
+        f"it must hold a matrix A and a vector b (or X and y), but holds {found}. "
+        "Rename them, or name the vector in --target."
+    )
+
+
+def _shape(arrays: Mapping[str, Any], name: str) -> tuple[int, ...]:
+    """Empty unless the array holds numbers."""
+    try:
+        return array.shape if (array := arrays[name]).dtype.kind in "biuf" else ()
+    except (ValueError, AttributeError):  # A pickle, or a member of the archive that is no array.
+        return ()
+
+
+def _variables(file: BinaryIO) -> dict[str, Any]:
+    """A MATLAB file's variables, or the fields of its only structure."""
+    from scipy.io import loadmat
+
+    found = {name: array for name, array in loadmat(file).items() if not name.startswith("__")}
+    if len(found) == 1 and (only := next(iter(found.values()))).dtype.names and only.size == 1:
+        return {name: only[name].item() for name in only.dtype.names}
+    return found
 
 
 def _load(arrays: Mapping[str, Any], matrix: str, target: str | None) -> tuple[Any, np.ndarray | None, str]:

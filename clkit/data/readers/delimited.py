@@ -3,9 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -17,16 +15,15 @@ import pyarrow.csv
 
 from clkit.data.cells.footnotes import TAIL_ROWS, is_footnote, may_start_notes
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
-from clkit.data.cells.meaning import any_number, clean, is_value
+from clkit.data.cells.meaning import clean, is_value
 from clkit.data.cells.rows import to_columns, without_blank_rows, without_totals
+from clkit.data.cells.separators import check_delimiter, guess_delimiter, split
 from clkit.data.cells.source import Chunk, Source
-from clkit.data.errors import DataError, quote
+from clkit.data.errors import DataError
 from clkit.data.options import ReadOptions
 from clkit.data.raw.decoding import detect_encoding, open_text, to_utf8
 
 CHUNK_CHARACTERS = 2**24
-_SPACES_THEN_TABS = " \t"  # Spaces separate up to the first tab, so text after it needs no quotes.
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
 class DelimitedSource(Source):
@@ -41,7 +38,7 @@ class DelimitedSource(Source):
             if declared:
                 head[0] = "\n"
             given = options.delimiter or (declared[1] if declared else None)
-            self._delimiter = _check_delimiter(given) if given else _guess_delimiter(head)
+            self._delimiter = check_delimiter(given) if given else guess_delimiter(head)
             sample = list(islice(_records(chain(head, text), self._delimiter, 1), SAMPLE_ROWS))
         self.delimiter = self._delimiter
         layout = find_layout(sample, options.header, "line")
@@ -90,7 +87,7 @@ class DelimitedSource(Source):
         data = to_utf8(text, first_line, self._encoding)
         if not data.endswith(b"\n") or data.endswith(b"\n\n"):
             data = data.rstrip(b"\n") + b"\n"
-        if delimiter == _SPACES_THEN_TABS or (b'"' in data and f'{delimiter} "'.encode() in data):
+        if len(delimiter) > 1 or (b'"' in data and f'{delimiter} "'.encode() in data):
             return None
         if delimiter == " ":
             if b'"' in data:
@@ -144,25 +141,13 @@ class _Counted:
         self.ended = True
 
 
-def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    if delimiter == _SPACES_THEN_TABS:
-        parts = (line.lstrip(" ").partition("\t") for line in lines)
-        lines, delimiter = (
-            ("\t".join(left.split()) + (tab + right or "\n") for left, tab, right in parts),
-            "\t",
-        )
-    elif delimiter == " ":
-        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
 def _records(
     lines: Iterable[str], delimiter: str, first_line: int, keep_blank: bool = False
 ) -> Iterator[Row]:
     counted = _Counted(lines)
     line = first_line
     try:
-        for cells in _split(counted, delimiter):
+        for cells in split(counted, delimiter):
             if counted.ended:
                 raise csv.Error
             if keep_blank or extent(cells):
@@ -173,66 +158,3 @@ def _records(
             f"line {line} opens a quote that is never closed, or has an overlong cell. "
             "The file may be truncated: correct that line, or give --delimiter."
         ) from None
-
-
-def _check_delimiter(given: str) -> str:
-    delimiter = _DELIMITER_NAMES.get(given.lower(), given)
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
-        raise DataError(f"--delimiter must be one character, or tab or space, not {quote(given)}.")
-    return delimiter
-
-
-def _guess_delimiter(head: list[str]) -> str:
-    """The separator that gives the most rows one same length, and then leaves the most numbers whole."""
-    lines = [line for line in head if clean(line)][:40]
-    scores: dict[str, tuple[bool, float]] = {}
-    most_rows = 0
-    for delimiter in "\t;,| ":
-        if not any(delimiter in line for line in lines) or (delimiter == " " and most_rows > len(lines) / 2):
-            continue
-        try:
-            rows = list(_split(lines, delimiter))
-        except csv.Error:
-            continue
-        lengths = Counter(len(row) for row in rows if len(row) > 1)
-        if lengths:
-            length, count = max(lengths.items(), key=lambda item: (item[1], item[0]))
-            cells = [clean(cell) for row in rows if len(row) == length for cell in row[:30]]
-            # Cutting "1,5;2,5" at its commas leaves "5;2", with the true separator in it.
-            whole = sum(
-                not re.search(r"[\t;|]|\d,|,\d", cell) or any_number(cell) is not None for cell in cells
-            )
-            has_numbers = any(any_number(cell) is not None for cell in cells)
-            most_rows = max(most_rows, count)
-            if delimiter != " " or (has_numbers and count > len(rows) / 2):
-                scores[delimiter] = (has_numbers, count * whole / len(cells))
-    best = max(scores, key=scores.__getitem__, default=",")
-    return _aligned(lines) if best == "\t" else best
-
-
-def _aligned(lines: list[str]) -> str:
-    """The separator of lines with tabs, which may only be part of the space that aligns their columns."""
-    tabbed = list(_split(lines, "\t"))
-    # Several numbers in one cell, which are not the groups of 1 234 567.
-    crowded = sum(
-        any(
-            sum(any_number(word) is not None for word in cell.split()) > 1 and not is_value(clean(cell))
-            for cell in row[:30]
-        )
-        for row in tabbed
-    )
-    regular = _most_alike(tabbed)
-    for delimiter in (" ", _SPACES_THEN_TABS):
-        with suppress(csv.Error):
-            rows = list(_split(lines, delimiter))
-            alike = _most_alike(rows)
-            if crowded > len(lines) / 2 and alike >= regular and len(rows[0]) >= len(rows[-1]):
-                return delimiter
-            # Doubled tabs: the longer rows have blank cells to spare.
-            if alike == len(rows) > regular and len(rows[0]) == min(map(len, tabbed)):
-                return delimiter
-    return "\t"
-
-
-def _most_alike(rows: list[list[str]]) -> int:
-    return max(Counter(map(len, rows)).values())

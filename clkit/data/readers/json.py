@@ -31,10 +31,12 @@ class JsonSource(LoadedSource):
             if not isinstance(record, dict):
                 raise DataError(f'record {number} of this JSON is not an object, such as {{"size": 3}}.')
             records.append(dict(_flatten(record, "")))
-        names = dict.fromkeys(name for record in records for name in record)
+        names = _names(records)
         require_memory(8 * len(names) * len(records), f"a table with {len(names):,} different keys")
         columns = {name: _column([record.get(name) for record in records]) for name in names}
         super().__init__(columns, np.arange(1, len(records) + 1), "record", notes)
+        # Some services put every value in quotes, and then quotes declare nothing.
+        self.typed = any(isinstance(value, int | float) for record in records for value in record.values())
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -132,6 +134,13 @@ def _flatten(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
             yield prefix + key, value
 
 
+def _names(records: list[dict[str, Any]]) -> list[str]:
+    """All keys, in the order of the fullest record, since records often leave out the keys of their gaps."""
+    fullest = max(records, key=len, default={})
+    others = dict.fromkeys(name for record in records for name in record if name not in fullest)
+    return [*others, *fullest]
+
+
 def _column(values: list[Any]) -> Any:
     kinds = {type(value) for value in values} - {type(None)}
     if list in kinds:  # Only its type matters, since such a column is left out.
@@ -139,5 +148,7 @@ def _column(values: list[Any]) -> Any:
     if len(kinds) <= 1 or kinds == {int, float}:
         with suppress(OverflowError, pa.ArrowInvalid):
             return pa.chunked_array([pa.array(values, from_pandas=True)])
+        with suppress(OverflowError, TypeError, ValueError):  # Whole numbers beyond 64 bits.
+            return pa.chunked_array([[None if value is None else value + 0.0 for value in values]])
     texts = [value if value is None or isinstance(value, str) else json.dumps(value) for value in values]
     return pa.chunked_array([texts], pa.string())
