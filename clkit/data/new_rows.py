@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -41,6 +41,8 @@ def score_rows(
     if is_matrix:
         data = read_features(file, encoder, options)
         return Scored(score(data.X), data.y, None, data.rows, data.notes)
+    # Each row needs its prediction, so that the two line up. A version 1 model has nothing to fill one with.
+    options = replace(options, keep_empty_rows=any(c.fill is not None or c.counts for c in encoder.columns))
     if not should_stream(file):
         coded = read_coded(file, options, encoder)
         return Scored(score(coded), coded.y, coded.exposure, coded.rows, coded.notes)

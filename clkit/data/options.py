@@ -28,3 +28,5 @@ class ReadOptions:
     weights: str | None = None
     exposure: str | None = None
     groups: str | None = None
+    # Whether a row with no values is a row of gaps, as it is among rows to predict. Else it is skipped.
+    keep_empty_rows: bool = False
