@@ -151,9 +151,15 @@ class Solver:
 
 @dataclass(frozen=True)
 class Grid:
-    points: Annotated[int, option("Model", "The number of penalties on a path.", min=1)] = 50
-    alpha1_min: Annotated[float, option("Model", "The alpha1 at which a path ends.")] = 1e-3
+    """With neither given, `cv` goes on until the held-out error has clearly passed its least value."""
+
+    points: Annotated[
+        int | None, option("Model", "The number of penalties on a path.", min=1, show_default="50")
+    ] = None
+    alpha1_min: Annotated[
+        float | None, option("Model", "The alpha1 at which a path ends.", show_default="0.001")
+    ] = None
 
     def __post_init__(self) -> None:
-        if not 0 < self.alpha1_min < 1:
+        if self.alpha1_min is not None and not 0 < self.alpha1_min < 1:
             raise ValueError(f"--alpha1-min must be between 0 and 1, not {self.alpha1_min}.")

@@ -7,7 +7,9 @@ from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json
 from clkit.cli.options import Data, Everything, Grid, Output, RefittingSolver, Workers, option
 from clkit.cli.solve import save_fit, solve_live
-from clkit.models.tuning.search import FUSIONS, RULES, Tuning
+from clkit.models.tuning.folds import FOLDS
+from clkit.models.tuning.grids import FUSIONS
+from clkit.models.tuning.rules import RULES
 from clkit.report.summary import describe_fit, describe_tuning
 from clkit.report.tables import certificate, cluster_table, heading, tuning_table
 
@@ -24,14 +26,14 @@ def cv(
             "Model", "A fusion to try; may be repeated.", show_default=", ".join(f"{f:g}" for f in FUSIONS)
         ),
     ] = None,
-    folds: Annotated[int, option("Model", "The number of folds.", min=2)] = 5,
+    folds: Annotated[int, option("Model", "The number of folds.", min=2)] = FOLDS,
     rule: Annotated[
         str,
         option("Model", "min takes the least error; 1se, a simpler model within one standard error of it."),
     ] = "1se",
     jobs: Annotated[
-        int | None, option("Solver", "Paths to run at once; -1 uses every core.", "--jobs", "--n-jobs")
-    ] = None,
+        int, option("Solver", "Folds to work on at once; -1 uses every core.", "--jobs", "--n-jobs")
+    ] = -1,
     everything: Everything = False,
 ) -> int:
     """Choose the penalties by cross-validation, and print the features that share an effect."""
@@ -42,21 +44,25 @@ def cv(
     output.check(data)
     with workers.connect() as client:
         study = data.open(folds, client)
-        splits, settings = study.splits(folds), solver.settings()
-        tuning = Tuning.plan(study.prepared, fusions, grid.points, grid.alpha1_min, folds)
-        n_jobs = jobs or (-1 if client else None)
         with progress_bar("Cross-validating") as update:
-            for done in tuning.run(
-                study.source, splits, solver.tol, settings, refit=solver.refit, n_jobs=n_jobs
-            ):
-                update(done, f"{done:.0%}")
+            tuning = study.tune(
+                solver.tol,
+                solver.settings(),
+                fusions=fusions,
+                points=grid.points,
+                alpha1_min=grid.alpha1_min,
+                folds=folds,
+                refit=solver.refit,
+                rule=rule,
+                n_jobs=jobs,
+                on_progress=lambda now: update(now.fraction, now.progress),
+            )
+    for remark in tuning.remarks(rule) + [tuning.doubts] * bool(tuning.uncertified):
+        notice(remark)
     place = tuning.choose(rule)
-    if tuning.uncertified:
-        notice(f"{tuning.uncertified} of the {tuning.errors.size} fits in the folds are not certified.")
-    if place[1] == grid.points - 1:
-        notice("The smallest penalty on the grid was chosen; a lower --alpha1-min may predict better.")
     beta = float(tuning.alphas[place]) * study.prepared.weight
-    found = solve_live(study, beta, study.prepared.rho(beta, float(tuning.fusions[place[0]])), solver)
+    rho = study.prepared.rho(beta, float(tuning.fusions[place[0]]))
+    found = solve_live(study, beta, rho, solver, tuning.start)
 
     if output.json:
         show_json({**describe_fit(study, found), "cv": describe_tuning(tuning, rule)})
@@ -72,4 +78,4 @@ def cv(
         figures.draw_surface(left, tuning.fusions, tuning.alpha1s, tuning.mean, place, r"$\alpha_1$")
         figures.draw_fit(right, study, found)
         figures.save_figure(figure, output.plot)
-    return 0 if found.result.converged and not tuning.uncertified else NOT_CONVERGED
+    return 0 if found.result.converged and not (tuning.uncertified or tuning.interrupted) else NOT_CONVERGED

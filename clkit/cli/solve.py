@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from clkit._typing import Vector
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
 from clkit.cli.options import Data, Everything, Output, Penalty, Solver, Workers
@@ -43,7 +44,7 @@ def solve(
     return 0 if found.result.converged else NOT_CONVERGED
 
 
-def solve_live(study: Study, beta: float, rho: float, solver: Solver) -> Fit:
+def solve_live(study: Study, beta: float, rho: float, solver: Solver, start: Vector | None = None) -> Fit:
     """Solve under a bar that fills as the gap falls. Ctrl-C keeps the best point so far."""
     with progress_bar("Solving") as update, polite_interrupt() as interrupted:
 
@@ -52,7 +53,9 @@ def solve_live(study: Study, beta: float, rho: float, solver: Solver) -> Fit:
             update(digits, f"step {record.iteration}, objective {record.objective:.6g}, gap {record.gap:.1e}")
             return interrupted.is_set()
 
-        found = fit(study.prepared, beta, rho, solver.tol, solver.settings(watch), refit=solver.refit)
+        found = fit(
+            study.prepared, beta, rho, solver.tol, solver.settings(watch), start=start, refit=solver.refit
+        )
     if found.result.status == "stalled" and study.streamed:
         notice(
             f"Rounding in the Gram matrix leaves the gap uncertain below {found.result.gap:.1e}, as it does "

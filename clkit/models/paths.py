@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit._typing import Indices, Matrix, Vector
+from clkit.models.fitting.columns import treatment_of
 from clkit.models.fitting.fit import Fit, fit_path
-from clkit.models.fitting.prepare import Prepared, Treatment
 from clkit.models.fitting.rows import Rows
+from clkit.models.tuning.grids import ALPHA1_MIN, POINTS, beta_grid
 from clkit.solvers.api import checked_settings
-from clkit.solvers.path import largest_beta
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,28 +78,13 @@ def collect(fits: Iterable[Fit], fusion: float) -> Path:
     return Path(fusion, *columns)
 
 
-def beta_grid(prepared: Prepared, fusion: float, alphas: int | ArrayLike, alpha1_min: float) -> Vector:
-    """β for the given alphas, falling; or that many, geometric from the β at which x = 0."""
-    if np.ndim(alphas):
-        given = _checks.vector(alphas, "alphas")
-        _checks.number(given.min(), "alphas", positive=True)
-        return np.sort(given)[::-1] * prepared.weight
-    points = _checks.count(alphas, "alphas", 1)
-    if not _checks.number(alpha1_min, "alpha1_min", positive=True) < 1:
-        raise ValueError(f"alpha1_min must be below 1, not {alpha1_min}.")
-    first = (largest_beta(prepared.design, fusion) if prepared.design.n else 0.0) or 1.0
-    last = alpha1_min * prepared.beta_unit
-    # With strong fusion, x can be zero already at that α₁.
-    return np.geomspace(first, last if last < first else alpha1_min * first, points)
-
-
 def path(
     X: Any,
     y: ArrayLike,
     fusion: float = 1.0,
     *,
-    alphas: int | ArrayLike = 50,
-    alpha1_min: float = 1e-3,
+    alphas: int | ArrayLike = POINTS,
+    alpha1_min: float = ALPHA1_MIN,
     fit_intercept: bool = False,
     standardize: bool = False,
     sample_weight: ArrayLike | None = None,
@@ -129,7 +114,7 @@ def path(
     """
     fusion, tol = _checks.number(fusion, "fusion"), _checks.number(tol, "tol")
     settings = checked_settings("auto", "gap", max_iter, None, None)
-    prepared = Rows.checked(X, y, sample_weight, Treatment(fit_intercept, standardize)).prepare()
+    prepared = Rows.checked(X, y, sample_weight, treatment_of(X, y, fit_intercept, standardize)).prepare()
     betas = beta_grid(prepared, fusion, alphas, alpha1_min)
 
     def fits() -> Iterable[Fit]:

@@ -30,7 +30,10 @@ from clkit.models.fitting.rows import Parts, Rows, Source
 from clkit.models.large.scheduler import read_on_workers
 from clkit.models.large.streaming import Tally
 from clkit.models.tuning.copies import find_copies
-from clkit.models.tuning.folds import Split, default_splits, splits_of
+from clkit.models.tuning.folds import FOLDS, Split, default_splits, splits_of
+from clkit.models.tuning.grids import FUSIONS
+from clkit.models.tuning.search import Tuning
+from clkit.solvers.driver import Settings
 
 ALPHA1, FUSION = 0.01, 1.0
 
@@ -127,6 +130,27 @@ class Study:
         if isinstance(self.source, Parts):
             return splits_of(np.arange(len(self.source.parts)), folds)
         return default_splits(self.n_samples, folds, copies=find_copies(self.source.X, self.source.y))
+
+    def tune(
+        self,
+        tol: float,
+        settings: Settings,
+        *,
+        fusions: Sequence[float] = FUSIONS,
+        points: int | None = None,
+        alpha1_min: float | None = None,
+        folds: int = FOLDS,
+        refit: bool = True,
+        rule: str = "1se",
+        n_jobs: int = -1,
+        on_progress: Callable[[Tuning], object] | None = None,
+    ) -> Tuning:
+        """Cross-validate the penalties. The defaults are those of `clkit cv`."""
+        splits = self.splits(folds)
+        tuning = Tuning.plan(self.prepared, fusions, points, alpha1_min)
+        tuning.search(self.source, splits, tol, settings, refit=refit, n_jobs=n_jobs, on_progress=on_progress)
+        tuning.confirm(self.prepared, rule, tol, settings, refit)
+        return tuning
 
     def _spreads(self) -> Vector:
         """The standard deviations of the columns, before any expansion."""

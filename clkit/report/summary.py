@@ -76,10 +76,11 @@ def describe_tuning(tuning: Tuning, rule: str) -> dict[str, Any]:
     place = tuning.choose(rule)
     return {
         "rule": rule,
-        "folds": tuning.errors.shape[2],
+        "folds": len(tuning.curves.shares),
         "mse": float(tuning.mean[place]),
         "standard_error": float(tuning.standard_error[place]),
         "uncertified": tuning.uncertified,
+        "interrupted": tuning.interrupted,
         "fusions": tuning.fusions.tolist(),
         "alpha1s": tuning.alpha1s.tolist(),
         "mse_path": tuning.mean.tolist(),

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from clkit.cli.options import Grid
 from clkit.models.fitting.fit import Fit, fit, fit_path
 from clkit.models.study import Study
+from clkit.models.tuning.grids import POINTS
 from clkit.models.tuning.search import Tuning
 from clkit.report.model_file import save_model
 from clkit.report.summary import write_coefficients
@@ -112,9 +112,9 @@ class PathRun:
     validated: float = 0.0  # the fraction of the cross-validation that is done
 
     def __call__(self, job: Job) -> None:
-        study, solver, grid = self.setup.study, replace(self.setup.request.solver, method="auto"), Grid()
+        study, solver = self.setup.study, replace(self.setup.request.solver, method="auto")
         self.fusion, folds = self.setup.fusion, min(FOLDS, study.n_samples)
-        self.tuning = tuning = Tuning.plan(study.prepared, self.fusion, grid.points, grid.alpha1_min, folds)
+        self.tuning = tuning = Tuning.plan(study.prepared, self.fusion, POINTS, None)
         betas, settings = tuning.alphas[0] * study.prepared.weight, solver.settings(job.checkpoint)
         for found in fit_path(study.prepared, betas, self.fusion, solver.tol, settings, solver.refit):
             if job.checkpoint():
@@ -123,9 +123,16 @@ class PathRun:
             self.points.append(Point(found.alpha1, Sparse.of(found.values), *figures))
         if folds < 2:
             raise ValueError("Cross-validation needs at least two rows.")
-        for self.validated in tuning.run(
-            study.source, study.splits(folds), solver.tol, settings, refit=solver.refit
-        ):
+
+        def watch(now: Tuning) -> None:
             if job.stopping:
-                return
+                raise KeyboardInterrupt
+            self.tuning, self.validated = now, now.fraction
+
+        tuning.search(
+            study.source, study.splits(folds), solver.tol, settings, refit=solver.refit, on_progress=watch
+        )
+        if tuning.interrupted:
+            return
+        self.tuning = tuning
         self.validated = 1.0

@@ -1,9 +1,11 @@
 """Inputs that have broken other lasso solvers."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import KFold
 
 import clkit
@@ -81,7 +83,7 @@ def test_a_constant_column_is_set_aside(table, store):
 def test_constant_inside_one_fold_only(table, which, standardize):
     X, y = table
     (y if which == "y" else X[:, 0])[20:] = 0.3
-    model = ClusteredLassoCV(alphas=[0.1], fusions=1, cv=4, standardize=standardize).fit(X, y)
+    model = ClusteredLassoCV(alphas=[0.1], fusions=1, cv=KFold(4), standardize=standardize).fit(X, y)
     for fold, (train, test) in enumerate(KFold(4).split(X)):
         errors = fitted(X[train], y[train], standardize=standardize).predict(X[test]) - y[test]
         assert model.mse_path_[0, 0, fold] == pytest.approx(np.mean(errors**2))
@@ -168,3 +170,26 @@ def test_cross_validation_warns_of_uneven_scales(table):
     X[:, 1] *= 1e3
     with pytest.warns(UserWarning, match="standardize=True"):
         ClusteredLassoCV(alphas=3).fit(X, y)
+
+
+@pytest.mark.parametrize("store", [np.asarray, sp.csr_array, np.float32])
+def test_a_column_that_is_constant_up_to_rounding_is_constant(store, rng):
+    shares = rng.dirichlet(np.ones(7), 100).astype(np.float32 if store is np.float32 else float)
+    X = store(np.c_[shares.sum(axis=1), rng.normal(size=100)])
+    model = fitted(X, rng.normal(size=100), alpha=1e-4, standardize=True)
+    assert (model.coef_[0], model.constant_features_.tolist()) == (0, [0])
+
+
+def test_a_failed_fit_leaves_no_model(table):
+    model = fitted(*table)
+    with pytest.raises(ValueError, match="all zero"):
+        model.fit(*table, np.zeros(80))
+    with pytest.raises(NotFittedError):
+        model.predict(table[0])
+
+
+def test_categories_warn_and_dates_are_refused_by_name():
+    with pytest.warns(UserWarning, match="categories in .zone"):
+        fitted(pd.DataFrame({"zone": pd.Categorical([1, 2, 3])}), [0, 5, 0])
+    with pytest.raises(ValueError, match=r"dates or durations in .day"):
+        fitted(pd.DataFrame({"day": pd.date_range("2020", periods=3)}), [0, 5, 0])

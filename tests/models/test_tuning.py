@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.model_selection import GroupKFold, ShuffleSplit, TimeSeriesSplit, cross_val_score
+from sklearn.model_selection import GroupKFold, KFold, ShuffleSplit, TimeSeriesSplit, cross_val_score
 
 import clkit
 from clkit import ClusteredLasso, ClusteredLassoCV, reference
@@ -38,7 +38,7 @@ def test_a_stopped_path_keeps_its_points(table):
     assert len(clkit.path(*table, callback=lambda done: done == 3)) == 3
 
 
-@pytest.mark.parametrize("cv", [3, GroupKFold(3), ShuffleSplit(2, random_state=0), TimeSeriesSplit(2)])
+@pytest.mark.parametrize("cv", [KFold(3), GroupKFold(3), ShuffleSplit(2, random_state=0), TimeSeriesSplit(2)])
 @pytest.mark.parametrize("refit", [False, True])
 def test_the_errors_are_those_of_separate_fits_in_each_fold(table, cv, refit):
     groups = np.arange(80) % 7 if isinstance(cv, GroupKFold) else None

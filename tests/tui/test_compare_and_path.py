@@ -1,7 +1,6 @@
 import re
 
-from clkit.cli.options import Data, Grid, Penalty, Solver
-from clkit.models.tuning.search import Tuning
+from clkit.cli.options import Data, Penalty, Solver
 from clkit.solvers.driver import Settings
 from clkit.tui.request import Request
 
@@ -38,8 +37,7 @@ def test_the_path_suggests_what_cross_validation_does_and_opens_it_in_solve(driv
     async def script(user):
         await user.sees("Converged")
         study = user.app.setup.study
-        tuning = Tuning.plan(study.prepared, 2, Grid.points, Grid.alpha1_min, 5)
-        list(tuning.run(study.source, study.splits(5), 1e-6, Settings()))
+        tuning = study.tune(1e-6, Settings(), fusions=[2], points=50, refit=False)
         place = tuning.choose("1se")
         await user.press("3")
         await user.sees(f"suggested α₁ = {tuning.alpha1s[place]:.3g}", f"{tuning.mean[place]:.5g}")

@@ -13,10 +13,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from clkit import _checks
 from clkit._typing import Vector
+from clkit.models.fitting.columns import refuse_dates, treatment_of
 from clkit.models.fitting.fit import Fit
 from clkit.models.fitting.prepare import Treatment
 from clkit.models.fitting.rows import Rows
 from clkit.models.large import on_dask
+from clkit.models.large.capacity import require_gram
+from clkit.models.large.pairing import is_lazy, require_order
 from clkit.solvers.api import checked_settings
 from clkit.solvers.driver import Settings
 
@@ -35,6 +38,17 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         """X·coef_ + intercept_. A Dask collection gives a lazy Dask array."""
         check_is_fitted(self)
         return self._product(X, self.coef_) + self.intercept_
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """R² of the predictions. Dask collections are scored where they lie."""
+        check_is_fitted(self)
+        refuse_dates(y, "y")
+        if not is_lazy(X):
+            require_order(y, "y")
+            require_order(sample_weight, "sample_weight")
+            return super().score(X, y, sample_weight)
+        self._check_columns(X)
+        return on_dask.LazyRows.of(X, y, sample_weight).r_squared(self.coef_, self.intercept_)
 
     def transform(self, X: Any) -> Any:
         """One column for each non-zero cluster, in the order of `labels_`: the sum of its members.
@@ -74,25 +88,43 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "coef_")
+
+    def _check_columns(self, lazy: Any) -> None:
+        refuse_dates(lazy, "X")
+        validate_data(self, on_dask.header(lazy), reset=False, skip_check_array=True)
+
     def _product(self, X: Any, right: Any) -> Any:
-        if on_dask.is_lazy(X):
-            validate_data(self, on_dask.header(X), reset=False, skip_check_array=True)
+        if is_lazy(X):
+            self._check_columns(X)
             return on_dask.product(X, right)
+        refuse_dates(X, "X")
         return validate_data(self, X, accept_sparse=_SPARSE, dtype=np.float64, reset=False) @ right
 
-    def _settings(self) -> tuple[Treatment, float, Settings]:
+    def _begin(self, X: Any, y: Any) -> tuple[Treatment, float, Settings]:
+        """Forget the last fit, so that a failure leaves no mixture of the two, and check the settings."""
+        for name in [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]:
+            delattr(self, name)
         for name in ("fit_intercept", "standardize", "refit"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         settings = checked_settings(self.method, "gap", self.max_iter, None, None)
-        return Treatment(self.fit_intercept, self.standardize), _checks.number(self.tol, "tol"), settings
+        return (
+            treatment_of(X, y, self.fit_intercept, self.standardize),
+            _checks.number(self.tol, "tol"),
+            settings,
+        )
 
     def _rows(self, X: Any, y: Any, sample_weight: ArrayLike | None, treatment: Treatment) -> Rows:
+        require_order(y, "y")
+        require_order(sample_weight, "sample_weight")
         X, y = validate_data(self, X, y, accept_sparse=_SPARSE, dtype=np.float64, y_numeric=True)
         return Rows.checked(X, y, sample_weight, treatment)
 
     def _lazy_rows(self, X: Any, y: Any, sample_weight: Any) -> on_dask.LazyRows:
         validate_data(self, on_dask.header(X), skip_check_array=True)
+        require_gram(self.n_features_in_, 1)
         return on_dask.LazyRows.of(X, y, sample_weight)
 
     def _keep(self, fit: Fit) -> None:

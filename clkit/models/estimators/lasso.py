@@ -8,7 +8,7 @@ from clkit import _checks
 from clkit.models.estimators.base import ClusteredModel
 from clkit.models.fitting.fit import fit
 from clkit.models.fitting.rows import Parts, Source
-from clkit.models.large import on_dask
+from clkit.models.large.pairing import is_lazy
 
 
 class ClusteredLasso(ClusteredModel):
@@ -77,18 +77,18 @@ class ClusteredLasso(ClusteredModel):
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """X may be an array, a sparse matrix, a data frame, or a Dask array or data frame."""
+        last = self.coef_ * self.scale_ if self.warm_start and hasattr(self, "coef_") else None
+        treatment, tol, settings = self._begin(X, y)
         alpha, fusion = _checks.number(self.alpha, "alpha"), _checks.number(self.fusion, "fusion")
         if alpha == 0:
             raise ValueError("alpha is zero, which is plain least squares: use LinearRegression.")
-        treatment, tol, settings = self._settings()
         source: Source
-        if on_dask.is_lazy(X):
+        if is_lazy(X):
             source = Parts(self._lazy_rows(X, y, sample_weight).reduce(), treatment)
         else:
             source = self._rows(X, y, sample_weight, treatment)
-        prepared, start = source.prepare(), None
-        if self.warm_start and len(getattr(self, "coef_", ())) == len(prepared.scale):
-            start = self.coef_ * self.scale_
+        prepared = source.prepare()
+        start = last if last is not None and len(last) == len(prepared.scale) else None
         beta = alpha * prepared.weight
         self._keep(
             fit(prepared, beta, prepared.rho(beta, fusion), tol, settings, start=start, refit=self.refit)

@@ -55,6 +55,13 @@ class Fit:
         return len(equal_groups(self.result.x))
 
     @property
+    def training_error(self) -> float:
+        """The mean squared error on the rows that were fitted."""
+        design = self.prepared.design
+        r = design.residual(self.values[self.prepared.kept]) if design.n else design.b
+        return design.inner(r, r) / self.prepared.weight
+
+    @property
     def alpha(self) -> float:
         return self.beta / self.prepared.weight
 

@@ -1,6 +1,6 @@
 """Reduce regression with an intercept, weights and scaling to the solver's plain problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,15 @@ from clkit.design import DenseDesign, Design, GramDesign, SparseDesign
 from clkit.design.intake import require_moderate
 from clkit.design.moments import Moments
 
+ROUNDING = 64 * float(np.finfo(float).eps)
+
 
 @dataclass(frozen=True)
 class Treatment:
     intercept: bool = True
     standardize: bool = False
+    # A column is constant if its standard deviation is within this share of its mean, as a sum of shares is.
+    rounding: float | Vector = field(default=ROUNDING, kw_only=True, compare=False)
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,20 @@ def _centre(v: Matrix, weights: Vector) -> tuple[Matrix, Vector]:
     return centred, v[0] + offset
 
 
-def _scales(squares: Vector, varies: np.ndarray, weight: float, treatment: Treatment) -> Vector:
-    """Standard deviations where they are wanted and not zero, and 1 elsewhere."""
+def _spreads(
+    squares: Vector, differs: np.ndarray, mean: Vector, weight: float, treatment: Treatment
+) -> tuple[np.ndarray, Vector]:
+    """Which columns vary by more than rounding, and their scales: 1 unless they are to be standardised.
+
+    `differs` marks the columns whose entries are not all equal, since their `squares` can underflow.
+    """
+    deviations, tiny = np.sqrt(squares / weight), squares < 1e-290
+    varies = differs & (tiny | ~(deviations <= treatment.rounding * np.abs(mean)))
     if not treatment.standardize:
-        return np.ones(len(squares))
-    for column in np.flatnonzero(varies & (squares < 1e-290))[:1]:
+        return varies, np.ones(len(squares))
+    for column in np.flatnonzero(varies & tiny)[:1]:
         raise ValueError(f"Feature {column + 1} is too small to square in floating point; rescale it.")
-    return np.where(squares > 0, np.sqrt(squares / weight), 1.0)
+    return varies, np.where(varies, deviations, 1.0)
 
 
 def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Design, Indices, Vector, Vector]:
@@ -69,9 +80,11 @@ def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Desig
     A, kept, mean, scale = X, np.arange(n), np.zeros(n), np.ones(n)
     if treatment.intercept or treatment.standardize:
         centred, means = _centre(X, w)
-        varies = np.asarray(centred.any(axis=0))
-        if treatment.standardize:
-            scale = _scales(np.einsum("i,ij,ij->j", w, centred, centred), varies, w.sum(), treatment)
+        terms = ("i,ij,ij->j", w) if (w != 1).any() else ("ij,ij->j",)
+        squares = np.einsum(*terms, centred, centred)
+        differs = squares != 0
+        differs[~differs] = centred[:, ~differs].any(axis=0)
+        varies, scale = _spreads(squares, differs, means, w.sum(), treatment)
         if treatment.intercept:
             mean, kept = means, np.flatnonzero(varies)
             A = centred if len(kept) == n else centred[:, kept]
@@ -101,9 +114,8 @@ def _sparse(
             S = sp.hstack([X[:, thin], sp.csc_array(centred)], format="csc")[
                 :, np.argsort(np.append(thin, full))
             ]
-        varies = abs(S).T @ w > 0
-        if treatment.standardize:
-            scale = _scales(np.maximum(S.power(2).T @ w - weight * pending**2, 0), varies, weight, treatment)
+        squares = np.maximum(S.power(2).T @ w - weight * pending**2, 0)
+        varies, scale = _spreads(squares, abs(S).T @ w > 0, means, weight, treatment)
         if treatment.intercept:
             mean, kept = means, np.flatnonzero(varies)
             X, offset = S if len(kept) == n else S[:, kept], (np.sqrt(w), (pending / scale)[kept])
@@ -142,12 +154,14 @@ def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
         raise ValueError("The data are too large to square in floating point; rescale them.")
     n, G, mean = moments.n, moments.scatter, moments.mean
     squares = np.diagonal(G)[:n]
-    varies = (squares > 0) | (moments.offset[:n] != 0)
-    scale = _scales(squares, varies, moments.weight, treatment)
+    differs = (squares > 0) | (moments.offset[:n] != 0)
+    varies, scale = _spreads(squares, differs, mean[:n], moments.weight, treatment)
     if treatment.intercept:
         kept = np.flatnonzero(varies)
     else:
         G, kept, mean = G + moments.weight * np.outer(mean, mean), np.arange(n), np.zeros(n + 1)
-    s = scale[kept]
-    design = GramDesign(G[np.ix_(kept, kept)] / np.outer(s, s), G[kept, n] / s, float(G[n, n]))
+    s, gram = scale[kept], G[:n, :n].copy() if len(kept) == n else G[np.ix_(kept, kept)]
+    if treatment.standardize:
+        gram /= np.outer(s, s)
+    design = GramDesign(gram, G[kept, n] / s, float(G[n, n]))
     return Prepared(design, moments.weight, kept, mean[:n], scale, float(mean[n]))

@@ -43,27 +43,32 @@ class Rows:
         return cls(X, _checks.vector(y, "y", m, "rows in X"), checked_weights(weights, m), treatment)
 
     def __sizeof__(self) -> int:
-        """Dask sends a large argument to its workers once, and a small one with every task."""
         return 8 * self.X.size
 
     def prepare(self, rows: Indices | None = None) -> Prepared:
-        data = (self.X, self.y, self.weights) if rows is None else self._take(rows)
+        data = (self.X, self.y, self.weights) if rows is None else self.take(rows)
         return prepare_rows(*data, self.treatment)
 
-    def scorer(self, rows: Indices) -> Scorer | None:
-        """None if the rows have no weight."""
-        X, y, weights = self._take(rows)
-        if not len(y) or (weights is not None and not weights.any()):
-            return None
+    def count(self, rows: Indices) -> int:
+        """How many of these rows have a weight."""
+        return len(rows) if self.weights is None else int(np.count_nonzero(self.weights[rows]))
+
+    def weight(self, rows: Indices) -> float:
+        return len(rows) if self.weights is None else float(self.weights[rows].sum())
+
+    def scorer(self, rows: Indices) -> Scorer:
+        X, y, weights = self.take(rows)
+        shares = np.full(len(y), 1 / len(y)) if weights is None else weights / weights.sum()
 
         def error(coef: Vector, intercept: float) -> float:
             support = np.flatnonzero(coef != 0)
-            fitted = X[:, support] @ coef[support] if len(support) < len(coef) / 8 else X @ coef
-            return float(np.average((fitted + intercept - y) ** 2, weights=weights))
+            is_thin = len(support) < len(coef) / 8 and X.size > 100_000
+            fitted = X[:, support] @ coef[support] if is_thin else X @ coef
+            return float((fitted + intercept - y) ** 2 @ shares)
 
         return error
 
-    def _take(self, rows: Indices) -> tuple[Matrix | sp.csc_array, Vector, Vector | None]:
+    def take(self, rows: Indices) -> tuple[Matrix | sp.csc_array, Vector, Vector | None]:
         return self.X[rows], self.y[rows], None if self.weights is None else self.weights[rows]
 
 
@@ -72,12 +77,20 @@ class Parts:
     parts: tuple[Moments, ...]
     treatment: Treatment
 
+    def __sizeof__(self) -> int:
+        return len(self.parts) * self.parts[0].scatter.nbytes
+
     def prepare(self, parts: Indices | None = None) -> Prepared:
         return prepare_moments(self.moments(parts), self.treatment)
 
-    def scorer(self, parts: Indices) -> Scorer | None:
-        moments = self.moments(parts)
-        return moments.mean_squared_error if moments.weight else None
+    def count(self, parts: Indices) -> int:
+        return sum(self.parts[i].rows for i in parts)
+
+    def weight(self, parts: Indices) -> float:
+        return sum(self.parts[i].weight for i in parts)
+
+    def scorer(self, parts: Indices) -> Scorer:
+        return self.moments(parts).mean_squared_error
 
     def moments(self, parts: Indices | None = None) -> Moments:
         return total(self.parts if parts is None else (self.parts[i] for i in parts), self.parts[0].n)

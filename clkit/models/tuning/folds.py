@@ -1,5 +1,6 @@
 """The default splitter, which the commands and the estimators share."""
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -54,6 +55,27 @@ def default_splits(
     keys = [first, -sizes] + ([] if classes is None else [_codes(classes, "classes", m)[first]])
     turns = np.argsort(np.lexsort(keys))[units]
     return [split for repeat in range(repeats) for split in splits_of(fold_of(turns, folds, repeat), folds)]
+
+
+def common_parts(m: int, splits: Iterable[Split], most: int) -> tuple[Indices, list[Split]] | None:
+    """Rows that every split treats alike form a part. Return each row's part, and the splits of the parts.
+
+    None if there would be more than `most` parts, or if a split repeats a row.
+    """
+    labels = np.zeros(m, dtype=np.intp)
+    roles = np.zeros((0, 1), dtype=np.intp)  # splits × parts: 1 for training, 2 for testing
+    for split in splits:
+        labels *= 4
+        for rows, role in zip(split, (1, 2), strict=True):
+            labels[rows] += role
+            if np.count_nonzero(labels & role) != np.arange(m)[rows].size:
+                return None
+        present = np.bincount(labels) > 0
+        kinds, labels = np.flatnonzero(present), (np.cumsum(present) - 1)[labels]
+        if len(kinds) > most:
+            return None
+        roles = np.vstack((roles[:, kinds // 4], kinds % 4))
+    return labels, [(np.flatnonzero(role & 1), np.flatnonzero(role & 2)) for role in roles]
 
 
 def _codes(labels: ArrayLike, name: str, m: int) -> Indices:

@@ -9,8 +9,8 @@ from clkit._typing import Matrix, Vector
 from clkit.models.tuning.engine import Curves
 
 RULES = ("min", "1se")
-PATIENCE = 3  # points in a row at which the loss must stand clearly above its least
-RISE = 0.01  # and by at least this share of it
+PATIENCE = 3  # points that must follow the least loss
+RISE = 0.01  # and the share of it by which the last must stand above it
 FALL = 0.002  # a loss that drops by a smaller share in one step has levelled out
 REACH = 10  # the steps in which a falling candidate must be able to take the lead
 
@@ -23,10 +23,10 @@ def has_turned(curves: Curves, patience: int = PATIENCE) -> bool:
     A rise is clear if it exceeds the standard error of the folds' own rises.
     """
     best = curves.mean.argmin(axis=1)
-    least = curves.losses[np.arange(len(best)), best][:, None]
-    rises = curves.losses[:, -patience:] - least
+    least = curves.losses[np.arange(len(best)), best]
+    rises = curves.losses[:, -1] - least
     clear = rises @ curves.shares > np.maximum(curves.error_of_mean(rises), RISE * least @ curves.shares)
-    return bool((clear.all(axis=1) & (best < curves.points - patience)).all())
+    return bool((clear & (best < curves.points - patience)).all())
 
 
 def is_falling(curves: Curves) -> bool:

@@ -1,49 +1,72 @@
-"""Cross-validation over alpha and fusion: a path for each fold and fusion."""
+"""Choose the clustered lasso's alpha and fusion by cross-validation."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import copy
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit._typing import Matrix, Vector
-from clkit.models.fitting.fit import fit_path
+from clkit.models.fitting.fit import fit
 from clkit.models.fitting.prepare import Prepared
-from clkit.models.fitting.rows import Source
-from clkit.models.paths import beta_grid
+from clkit.models.fitting.rows import Parts, Source
+from clkit.models.tuning import grids, rules
+from clkit.models.tuning.engine import Curves, Fold, Scores, Validation
+from clkit.models.tuning.fold_data import FoldData, fit_in_memory, fold_data
+from clkit.models.tuning.fold_paths import FoldPaths, sharpened
 from clkit.models.tuning.folds import Split
+from clkit.models.tuning.rules import Place
 from clkit.solvers.driver import Settings
 
-FUSIONS = (0.0, 0.3, 1.0, 3.0, 10.0)
-RULES = ("min", "1se")
-
-# The place in the grid (fusion, alpha, fold), then the error, the clusters and whether it converged.
-_Score = tuple[tuple[int, int, int], float, int, bool]
+LOOSER, LOOSEST = 100, 1e-4  # a fold's fits only rank the penalties, so their gap may be this much wider
+# Until a model has this many clusters, or half as many as rows, the points are cheap, and an error that
+# has risen can still fall again: features that matter only together enter after some that are noise.
+SMALL = 100
+LOWEST, LOWEST_FROM_GRAM = 1e-9, 1e-6  # the α₁ below which rounding would spoil the certificate
+PARTING = 8  # the points within which two passing coefficients part again
+PERFECT = 1e-14  # of the first point's error
 
 
 @dataclass(eq=False)
 class Tuning:
-    """The grid and its held-out errors, which are NaN until `run` has filled them in."""
+    """The grid and its held-out errors."""
 
     fusions: Vector
     alphas: Matrix  # fusions × points, falling
-    alpha1s: Matrix  # the same penalties, as the α₁ of the whole data
-    errors: np.ndarray  # fusions × points × folds
-    clusters: np.ndarray  # likewise
+    unit: float  # the alpha at which the whole data's α₁ is 1
+    automatic: bool  # whether the grid comes from the data
+    adaptive: bool  # whether the errors decide where it ends, which may be before or after its last point
     uncertified: int = 0
+    interrupted: bool = False
+    fraction: float = 0.0  # of the work that is done
+    progress: str = ""  # such as "point 12 of 50, about 40 s left"
+    curves: Curves = field(init=False)  # with a candidate for each fusion
+    _shrunk: Curves = field(init=False)  # the same before any refit
+    _folds: list[FoldData] = field(init=False)
+    _confirmed: dict[str, Place] = field(init=False, default_factory=dict)
+    start: Vector | None = field(init=False, default=None)  # a warm start at the confirmed choice
+
+    def __post_init__(self) -> None:
+        blank = np.zeros((len(self.fusions), 0, 1))
+        self.curves = self._shrunk = Curves(blank, blank, np.ones(1))
 
     @classmethod
     def plan(
-        cls, whole: Prepared, fusions: ArrayLike, alphas: int | ArrayLike, alpha1_min: float, folds: int
+        cls, whole: Prepared, fusions: ArrayLike, alphas: int | ArrayLike | None, alpha1_min: float | None
     ) -> "Tuning":
+        """With neither `alphas` nor `alpha1_min`, the errors decide where the grid ends."""
         fusions = _checks.vector(np.atleast_1d(fusions), "fusions").copy()
         _checks.number(fusions.min(), "fusions")
-        betas = np.array([beta_grid(whole, fusion, alphas, alpha1_min) for fusion in fusions])
-        blank = np.full((*betas.shape, folds), np.nan)
-        return cls(fusions, betas / whole.weight, betas / whole.beta_unit, blank, blank.copy())
+        grid = np.array([grids.beta_grid(whole, fusion, alphas, alpha1_min) for fusion in fusions])
+        if adaptive := alphas is None and alpha1_min is None:
+            grid = grids.abreast(grid)
+        automatic = alphas is None or not np.ndim(alphas)
+        return cls(fusions, grid / whole.weight, whole.beta_unit / whole.weight, automatic, adaptive)
 
-    def run(
+    def search(
         self,
         source: Source,
         splits: Sequence[Split],
@@ -52,91 +75,175 @@ class Tuning:
         *,
         refit: bool = False,
         n_jobs: int | None = None,
-    ) -> Iterator[float]:
-        """Fill in the errors, yielding the fraction done after each one."""
-        from joblib import Parallel, delayed, effective_n_jobs
+        on_progress: Callable[["Tuning"], object] | None = None,
+    ) -> None:
+        """Find the errors, and cut the grid to the points that were solved. Ctrl-C sets `interrupted`.
 
-        job = _Job(self.fusions, self.alphas, tol, settings, refit)
-        everything = range(len(self.fusions))
-        if effective_n_jobs(n_jobs) == 1:
-            batches = (job.scores(source, split, fold, everything) for fold, split in enumerate(splits))
-        else:
-            batches = Parallel(n_jobs, return_as="generator", batch_size=1)(
-                delayed(_score_list)(job, source, split, fold, [f])
-                for fold, split in enumerate(splits)
-                for f in everything
-            )
-        scores = (score for batch in batches for score in batch)
-        for done, (place, error, clusters, converged) in enumerate(scores, 1):
-            self.errors[place], self.clusters[place] = error, clusters
-            self.uncertified += not converged
-            yield done / self.errors.size
-        if np.isnan(self.errors).all():
-            raise ValueError("No fold has a test row with a positive weight.")
+        `on_progress` gets a copy after each point, in which the errors still to come are NaN.
+        """
+        validation, grid, doubts = self._validation(source, splits, tol, settings, refit, n_jobs)
+
+        def report(fraction: float, progress: str) -> None:
+            self._adopt(validation.curves, doubts)
+            now = copy.copy(self)
+            now.alphas = grid[:, : max(validation.points, self.curves.points)]
+            now.fraction, now.progress = fraction, progress
+            if on_progress:
+                on_progress(now)
+
+        self._adopt(validation.run(report), doubts)
+        self.alphas, self.interrupted = grid[:, : self.curves.points], validation.interrupted
+        self.fraction = 1.0
+
+    @property
+    def alpha1s(self) -> Matrix:
+        return self.alphas / self.unit
 
     @property
     def mean(self) -> Matrix:
-        """The mean error over the folds that are in."""
-        return np.ma.masked_invalid(self.errors).mean(axis=2).filled(np.nan)
+        """The mean error. While `search` is at work, it is NaN at the points that are still to come."""
+        return self._padded(self.curves.mean)
 
     @property
     def standard_error(self) -> Matrix:
-        errors = np.ma.masked_invalid(self.errors)
-        return (errors.std(axis=2) / np.sqrt(np.maximum(errors.count(axis=2) - 1, 1))).filled(np.nan)
+        return self._padded(self.curves.standard_error)
 
-    def choose(self, rule: str) -> tuple[int, int]:
-        """The place (fusion, alpha) of the least error, or of a simpler model nearly as good.
+    @property
+    def clusters(self) -> Matrix:
+        """The mean number of clusters in the folds' models."""
+        return self._padded(self.curves.mean_size)
 
-        For "1se", each fusion offers its largest alpha within one standard error of the least
-        error, and the offer with the fewest clusters wins.
+    def choose(self, rule: str) -> Place:
+        """The place (fusion, alpha) that the rule takes."""
+        return self._confirmed.get(rule) or rules.choose(self._damped(rule), rule)
+
+    def offers(self, rule: str) -> list[Place]:
+        return rules.offers(self._damped(rule), rule)
+
+    def remarks(self, rule: str) -> list[str]:
+        """What the user should know about the choice, apart from `doubts`."""
+        remarks, points = [], self.curves.points
+        if self.interrupted:
+            remarks.append(f"Interrupted: the choice is among the first {points} penalties only.")
+        elif self._is_unfinished():
+            remarks.append(
+                f"The held-out error was still falling where the grid ended, at alpha1 "
+                f"{self.alpha1s[:, -1].min():.2g}. A smaller penalty may predict better."
+            )
+        if swamped := int((rules.damping(self.curves, rule, self._rows(1)) < 1).sum()):
+            remarks.append(
+                f"In {swamped} of the {len(self._folds)} folds the error is far above the others' at every "
+                "penalty, as an outlier or a level with one row would make it. "
+                "Such folds were scaled down for the choice, but not in the error that is reported."
+            )
+        return remarks
+
+    @property
+    def doubts(self) -> str:
+        return f"{self.uncertified} of the {self.curves.losses.size} fits in the folds are not certified."
+
+    def confirm(self, whole: Prepared, rule: str, tol: float, settings: Settings, refit: bool) -> None:
+        """Check that the fit to all rows is as good at the rule's choice as the folds' fits were.
+
+        Two coefficients that pass each other on the path are fused for a while, and that can happen at
+        another penalty with all the rows than in the folds. A refit then gives both one wrong value.
+        The choice moves on to the first point at which they have parted.
         """
-        mean = self.mean
-        best = _first_least(mean)
-        if rule == "min":
-            return best
-        bound = mean[best] + self.standard_error[best]
-        close = [place for place in self.offers(rule) if mean[place] <= bound]
-        return min(close, key=lambda place: np.nanmean(self.clusters[place]))
-
-    def offers(self, rule: str) -> list[tuple[int, int]]:
-        """Each fusion's best place under the rule. One that never comes close offers its least error."""
-        mean = self.mean
-        best = _first_least(mean)
-        close = (mean <= mean[best] + self.standard_error[best]) & (rule == "1se")
-        return [
-            (f, int(np.argmax(close[f])) if close[f].any() else _first_least(mean[[f]])[1])
-            for f in range(len(mean))
-            if not np.isnan(mean[f]).all()
-        ]
-
-
-def _first_least(errors: Matrix) -> tuple[int, int]:
-    """Errors that differ by rounding alone are a tie, which the first of them wins."""
-    row, column = np.argwhere(errors <= np.nanmin(errors) * (1 + 1e-10))[0]
-    return int(row), int(column)
-
-
-@dataclass(frozen=True)
-class _Job:
-    fusions: Vector
-    alphas: Matrix
-    tol: float
-    settings: Settings
-    refit: bool
-
-    def scores(self, source: Source, split: Split, fold: int, which: Sequence[int]) -> Iterator[_Score]:
-        """Centring, scaling and the constant columns are all decided by the training rows alone."""
-        error = source.scorer(split[1])
-        if error is None:
+        summary = self._folds[0].summary
+        if self.interrupted or not (refit or summary):
             return
-        prepared = source.prepare(split[0])
-        for f in which:
-            betas = self.alphas[f] * prepared.weight
-            for a, fit in enumerate(
-                fit_path(prepared, betas, self.fusions[f], self.tol, self.settings, self.refit)
-            ):
-                yield (f, a, fold), error(fit.coef, fit.intercept), fit.n_clusters, fit.result.converged
+        curves, (row, first) = self._damped(rule), self.choose(rule)
+        whole = summary[0].prepare() if summary else whole
+        bound = curves.mean + 2 * curves.standard_error
+        fusion, worst, start = float(self.fusions[row]), 0.0, None
+        for point in range(first, min(first + PARTING, curves.points)):
+            beta = float(self.alphas[row, point]) * whole.weight
+            found = sharpened(fit(whole, beta, whole.rho(beta, fusion), tol, settings, start=start), settings)
+            start, error = found.values, replace(found, refit=refit).training_error
+            if point == first:
+                self.start, worst = start, error
+                if not refit or error <= bound[row, first]:
+                    return
+            elif error < worst / 1.5 and curves.mean[row, point] <= bound[row, first]:
+                self.start, self._confirmed[rule] = start, (row, point)
+                return
 
+    def _damped(self, rule: str, curves: Curves | None = None) -> Curves:
+        return rules.damped(curves or self.curves, rule, self._rows(1))
 
-def _score_list(job: _Job, source: Source, split: Split, fold: int, which: Sequence[int]) -> list[_Score]:
-    return list(job.scores(source, split, fold, which))
+    def _is_unfinished(self) -> bool:
+        """Whether the error is still falling at the last point."""
+        curves = self._damped("min")
+        if curves.mean.min() <= PERFECT * self._shrunk.mean[:, 0].max():
+            return False
+        # A refitted error stays level until the next feature enters, and so cannot show that one is coming.
+        is_level = bool(curves.mean[:, -1].min() <= (curves.mean + curves.standard_error).min())
+        return rules.is_falling(curves) or (is_level and rules.is_falling(self._damped("min", self._shrunk)))
+
+    def _rows(self, side: int) -> float:
+        """The rows that a fold trains on (0) or holds out (1)."""
+        return float(np.mean([data.source.count(data.split[side]) for data in self._folds]))
+
+    def _padded(self, values: Matrix) -> Matrix:
+        return np.pad(values, ((0, 0), (0, self.alphas.shape[1] - values.shape[1])), constant_values=np.nan)
+
+    def _adopt(self, both: Curves, doubts: np.ndarray) -> None:
+        count = len(self.fusions)
+        self.curves = Curves(both.losses[:count], both.sizes[:count], both.shares)
+        self._shrunk = Curves(both.losses[count:], both.sizes[count:], both.shares)
+        self.uncertified = int(doubts[:, : both.points].sum())
+
+    def _is_over(self) -> bool:
+        if self.curves.points >= self.alphas.shape[1]:
+            return not (self.adaptive and self._is_unfinished())
+        is_large = self.curves.mean_size[:, -1].max() >= min(SMALL, self._rows(0) / 2)
+        return self.adaptive and is_large and rules.has_turned(self._damped("min"))
+
+    def _validation(
+        self,
+        source: Source,
+        splits: Sequence[Split],
+        tol: float,
+        settings: Settings,
+        refit: bool,
+        n_jobs: int | None,
+    ) -> tuple[Validation, Matrix, np.ndarray]:
+        """The engine, the whole grid that it may reach, and the uncertified fits by fold and point."""
+        from joblib import effective_n_jobs
+        from joblib.parallel import get_active_backend
+
+        folds = self._folds = fold_data(source, splits, settings.method)
+        threads, halt = effective_n_jobs(n_jobs), threading.Event()
+        elsewhere = threads > 1 and not getattr(
+            get_active_backend(prefer="threads")[0], "uses_threads", False
+        )
+        held = None if elsewhere or not fit_in_memory(folds) else [data.prepare() for data in folds]
+        grid = self.alphas.copy()
+        if self.adaptive:
+            grid = grids.continued(
+                grid, self.unit * (LOWEST_FROM_GRAM if isinstance(source, Parts) else LOWEST)
+            )
+        if refit and self.automatic:
+            # The first point stands for the empty model. A refit would give full weight to a feature that
+            # had just entered in a fold, and credit the empty model with that fold's error.
+            for prepared in held or (data.prepare() for data in folds):
+                firsts = [grids.first_beta(prepared, fusion) / prepared.weight for fusion in self.fusions]
+                grid[:, 0] = np.maximum(grid[:, 0], firsts)
+        if not elsewhere:
+            watch = settings.callback
+            settings = replace(settings, callback=lambda record: halt.is_set() or (watch and watch(record)))
+        paths = FoldPaths(self.fusions, grid, max(tol, min(LOOSER * tol, LOOSEST)), settings, refit)
+        reports = list(map(paths.reports, folds, held)) if held else paths.in_legs(folds, n_jobs)
+        doubts = np.zeros((len(folds), grid.shape[1]), dtype=int)
+
+        def scores(fold: int) -> Iterator[Scores]:
+            for point, report in enumerate(reports[fold]):
+                errors, shrunk, clusters, converged = report.T
+                doubts[fold, point] = np.count_nonzero(converged == 0)
+                yield np.append(errors, shrunk), np.tile(clusters, 2)
+
+        voters = [Fold(scores(fold), source.weight(data.split[1])) for fold, data in enumerate(folds)]
+        points = self.alphas.shape[1]
+        threads = threads if held else 1
+        validation = Validation(voters, points, until=lambda _: self._is_over(), threads=threads, halt=halt)
+        return validation, grid, doubts
