@@ -83,4 +83,5 @@ def _read_table(path: Path, source: Source, options: ReadOptions, model: Encoder
         )
     dropped_some = reader.census.n_rows < reader.n_read
     rows = np.concatenate([part.rows for part in parts if part.rows is not None]) if dropped_some else None
-    return replace(assemble(reader.encoder, parts), rows=rows, notes=reader.notes, name=name_of(path))
+    encoder = reader.encoder
+    return replace(assemble(encoder, parts), rows=rows, notes=reader.notes(encoder), name=name_of(path))

@@ -185,6 +185,7 @@ class BlockStream:
         if self._share:
             return
         if self._first_pass is None:
-            self._first_pass, self.schema, self.notes = reader, reader.encoder, reader.notes
+            self._first_pass, self.schema = reader, reader.encoder
+            self.notes = reader.notes(self.schema)
         elif not reader.agrees(self._first_pass):
             raise DataError(_CHANGED)

@@ -1,3 +1,5 @@
+from itertools import cycle
+
 import pytest
 
 from clkit.data import ReadOptions, read_dataset
@@ -19,6 +21,19 @@ def read(write):
         return read_dataset(write(content, name), ReadOptions(**options))
 
     return read
+
+
+@pytest.fixture
+def column(read):
+    """Read a table of 60 rows whose first column repeats these cells, before a number `b` and the target."""
+
+    def column(cells, name="a", **options):
+        rows = zip(cycle(cells), range(60))
+        return read(
+            f"{name},b,y\n" + "".join(f'"{cell}",{k % 7}.5,{k % 11}\n' for cell, k in rows), **options
+        )
+
+    return column
 
 
 @pytest.fixture

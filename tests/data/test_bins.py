@@ -63,4 +63,4 @@ def test_a_new_number_takes_the_nearest_ordered_level():
     assert encode_frame(new, plain).codes.ravel().tolist() == [-1] * 5
     coded = encode_frame(new, ordered)
     assert coded.codes.ravel().tolist() == [0, 1, 2, 2, -1]
-    assert "nearest known one, in 4 rows" in coded.notes[1]
+    assert "nearest known one, in 4 rows" in coded.notes[-1]

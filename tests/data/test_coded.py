@@ -52,7 +52,7 @@ def test_blocks_are_the_table_in_memory(folder, request):
     stream = BlockStream(folder, SIDES)
     assert_same(list(stream.coded()), whole)
     assert stream.notes == whole.notes
-    assert any("-999 comes 3 times" in note for note in whole.notes)
+    assert any("-999 is in 3 cells" in note for note in whole.notes)
     blocks = [pd.DataFrame(block.X, columns=block.feature_names) for block in BlockStream(folder, SIDES)]
     assert np.allclose(pd.concat(blocks).fillna(0)[list(matrix.feature_names)], matrix.X)
 

@@ -13,8 +13,10 @@ MISSING = MISSING_LEVEL | {"none", "nil", "nat", "-nan", "missing", "-", "--", "
 BOOLEANS = {"true": 1.0, "false": 0.0}
 
 CURRENCIES = "$€£¥₹₩₽₺₪¢"
-FLAG = re.compile(r" [bcdefnprsuz]{1,3}")  # Eurostat's, as in "12.5 p" for a provisional value.
+# Eurostat's, as in "12.5 p" for a provisional value. Some units are spelled with the same letters.
+FLAG = re.compile(r" (?!(bn|bps|cc|cr|in|ns|pcs?|psi|sec|sf)$)[bcdefinprsuz]{1,3}")
 
+_FLAGGED_GAP = re.compile(r": *[b-fimnprsuz]{0,3}(@C)?")
 _SIGNS = CURRENCIES + "%"
 _DECORATED = re.compile(rf"([-+]?)([{_SIGNS}]?) ?([-+]?)([\d.,][\d.,' ]*?)([eE][-+]?\d+)? ?([{_SIGNS}]?)(-?)")
 _DIGITS = {
@@ -28,14 +30,13 @@ _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?(\d\d)?)?"
 _DATE = re.compile(
     rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d|\d{{4}})|(19|20)\d\d-(0\d|1[012])"
-    rf"|\d\d?\.?[- ]{_MONTH}[- ,]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})([t ]{_TIME})?|{_TIME}",
+    rf"|\d\d?\.?[- ]{_MONTH}[- ,]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})([t ]{_TIME})?|{_TIME}"
+    r"|(19|20)\d\d[01]\d[0-3]\dt\d{4,6}z?",
     re.IGNORECASE,
 )
 _AMOUNT = r"[-+−]?\.?\d(?:[\d.,']|\s(?=\d))*(?:[eE][-+]?\d+)?"
-_UNIT_AFTER = re.compile(
-    rf"({_AMOUNT})(\s*(?:[^\W\d_¹²³¼½¾]|[°‰/\"'])[^\s\d]{{0,11}}[23]?(?: [^\s\d]{{1,6}})?)"
-)
-_UNIT_BEFORE = re.compile(rf"([A-Z]{{3}} |[A-Z]{{1,2}}\$ ?|Rs\.? ?)({_AMOUNT})")
+_UNIT = r"\s*(?:[^\W\d_¹²³¼½¾]|[°‰/\"'])[^\s\d]{0,11}(?:(?<=/)10{1,3} ?[^\s\d]{1,6})?[23]?(?: [^\s\d]{1,6})?"
+_WITH_UNIT = re.compile(rf"([A-Z]{{3}} |[A-Z]{{1,2}}\$ ?|Rs\.? ?|[{CURRENCIES}] ?)?({_AMOUNT})({_UNIT})?")
 _DURATION = re.compile(r"(-?)(?:(\d+) days?,? \+?)?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE][-+]\d{1,3}|\.\d+[eE]\d{1,3})")
 _MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?")
@@ -108,7 +109,7 @@ def any_number(text: str) -> float | None:
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING or (text[0] == ":" and FLAG.fullmatch(f" {text[1:].strip()}") is not None)
+    return text.lower() in MISSING or (text[0] == ":" and _FLAGGED_GAP.fullmatch(text) is not None)
 
 
 def is_date(text: str) -> bool:
@@ -126,16 +127,17 @@ def split_unit(text: str) -> tuple[str, str] | None:
 
     >>> split_unit("23.4 km/l"), split_unit("USD 12"), split_unit("12.5 p"), split_unit("1e5")
     (('23.4', 'km/l'), ('12', 'USD'), ('12.5', ' p'), None)
+    >>> split_unit("$15/hr"), split_unit("6.1 l/100 km")
+    (('15', '$ /hr'), ('6.1', 'l/100 km'))
     """
-    if found := _UNIT_AFTER.fullmatch(text):
-        number, unit = found.groups()
-    elif found := _UNIT_BEFORE.fullmatch(text):
-        unit, number = found.groups()
-    else:
+    if not (found := _WITH_UNIT.fullmatch(text)):
         return None
+    before, number, after = found.groups("")
     if any_number(number) is None or any_number(text) is not None:
         return None
-    return number, unit if FLAG.fullmatch(unit) else unit.strip()
+    return number, after if not before and FLAG.fullmatch(
+        after
+    ) else f"{before.strip()} {after.strip()}".strip()
 
 
 def unit_of(text: str) -> str | None:

@@ -18,14 +18,18 @@ from clkit.data.cells.meaning import (
     parse_hours,
     split_unit,
 )
-from clkit.data.columns.units import units_among
+from clkit.data.columns.units import is_bare_unit, units_among
 from clkit.data.columns.values import as_string, distinct, is_text, plain_numbers, read_numbers
-from clkit.data.errors import quote
 
 _DATE_NAME = re.compile(r"(^|[ _.-])(date|day|datum|fecha)($|[ _.-])", re.IGNORECASE)
 _CODE_NAME = re.compile(r"(^|[ _.-])(zip|(zip|post)?code|plz)($|[ _.-])", re.IGNORECASE)
 _ID_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
 _COUNTER_NAME = re.compile(r"index|idx|#|n[°º]|(s[rl]?|serial|row|obs|case)?[ _.]*(no|nr|num)?\.?")
+_LABEL = re.compile(r"\d+([A-Z]|st|nd|rd|th)|(19|20)\d0s")
+_START = re.compile(r"\s*0*[01](\.0*)?(e\+0+)?\s*", re.IGNORECASE)
+_PADDED = re.compile(r"0\d{2,}")
+_CONTINENTS = {"africa", "asia", "europe", "oceania", "south america", "latin america", "emea", "apac"}
+_OFTEN = 5  # A word that comes so many times is no slip.
 _FEW = 12  # So many different values can be levels, whatever they look like.
 _LONG_RUN = 10  # So many rows do not count upwards by chance.
 
@@ -83,21 +87,30 @@ def kind_of_text(column: Any) -> str:
         return "number"
     if sum(counts[text] for text in words if is_date(text)) > half:
         return "date"
-    marks = [amount[1] for text in words if (amount := split_unit(text))]
-    if marks and len(marks) + len(numbers) > 0.8 * len(judged):
-        units = units_among({*marks, *([""] if numbers else [])})
-        is_few = len(judged) <= min(_FEW, half)
-        # A letter after each of a few numbers makes labels, like the classes 1A, 2A and 3A.
-        is_label = is_few and all(re.fullmatch(r"\d+[A-Z]", text) for text in words)
-        if not is_label and (not units or (len(units) == 1 and not any(numbers.values()))):
-            return "number"
-        if not is_few and len(marks) > 2 * len(units) <= 6:
-            return "number"  # Amounts in several units, to be refused rather than taken as levels.
+    if _are_amounts(words, list(numbers.values()), counts, is_few=len(judged) <= min(_FEW, half)):
+        return "number"
     # Measurements stay numbers even if most cells hold one same word, such as "below limit".
     is_mostly_numbers = sum(counts[text] for text in numbers) >= half or len(numbers) > 2 * len(words)
     if is_mostly_numbers and not _are_codes(list(numbers.values()), words, counts):
         return "number"
     return _kind_of_labels(counts)
+
+
+def _are_amounts(words: list[str], numbers: list[float], counts: Counter[str], is_few: bool) -> bool:
+    """Whether most texts are numbers with a unit or a flag."""
+    marks = {text: amount[1] for text in words if (amount := split_unit(text))}
+    if not marks or len(marks) + len(numbers) <= 0.8 * (len(words) + len(numbers)):
+        return False
+    units = units_among({*marks.values(), *([""] if numbers else [])})
+    if is_few:
+        others = [text for text in words if text not in marks and not is_bare_unit(text, units)]
+        # The classes 1A, 2A and 3A are labels, and so are 5 mg, 10 mg and placebo.
+        if all(map(_LABEL.fullmatch, words)) or any(counts[text] >= _OFTEN for text in others):
+            return False
+    if not units or (len(units) == 1 and not any(numbers)):
+        return True
+    # Amounts in several units are numbers too, to be refused rather than taken as levels.
+    return not is_few and len(marks) > 2 * len(units) <= 6
 
 
 def _are_durations(times: list[str], n_judged: int) -> bool:
@@ -111,7 +124,7 @@ def _are_codes(numbers: list[float], words: list[str], counts: Counter[str]) -> 
     """Whether whole numbers and words are labels alike: answers 0, 1, 2, 3+, or tickets 1601, PC 17599."""
     if not words or not all(value.is_integer() for value in numbers):
         return False
-    if len(numbers) <= _FEW and max(counts[word] for word in words) >= 5:
+    if len(numbers) <= _FEW and max(counts[word] for word in words) >= _OFTEN:
         return True
     return sum(re.fullmatch(r"[A-Za-z].*\d", word) is not None for word in words) > max(
         _FEW, len(numbers) / 20
@@ -125,37 +138,42 @@ def _kind_of_labels(counts: Counter[str]) -> str:
 
 
 def na_is_a_level(column: Any) -> bool:
-    """Whether the other labels are abbreviations like EU and APAC, among which NA is a place and no gap."""
+    """Whether NA is a place and no gap, as it is among abbreviations like EU, or among other continents."""
     others = _present(column).keys() - {"YES", "NO", "OK"}
-    is_short = all(re.fullmatch(r"[A-Z]{2,5}", text) for text in others)
-    return is_short and any(len(text) == 2 or text in ("EMEA", "APAC") for text in others)
+    if len((folded := set(map(fold, others))) & _CONTINENTS) > len(others) / 2:
+        return "north america" not in folded
+    return all(re.fullmatch(r"[A-Z]{2,5}", text) for text in others) and any(
+        len(text) == 2 or fold(text) in _CONTINENTS for text in others
+    )
 
 
 def doubt_about_numbers(name: str, column: Any) -> str | None:
-    """A notice if a numeric column may really hold codes, or a spreadsheet's serial numbers for dates."""
-    is_padded = is_text(column.type) and any(
-        re.fullmatch(r"0\d{2,}", t or "") for t in column[:20].to_pylist()
-    )
-    if is_padded or _CODE_NAME.search(name) or _ID_NAME.fullmatch(name):
-        return f"Read {quote(name)} as a quantity. If it holds codes, give --categorical or --drop."
-    if _DATE_NAME.search(name) and (any_number(str(column[0].as_py())) or 0) > 20_000:
-        return f"Read {quote(name)} as a quantity, though it looks like dates. Leave it out with --drop."
-    return None
+    """What a numeric column may really hold: "codes", or a spreadsheet's serial numbers for "dates"."""
+    if _CODE_NAME.search(name) or _ID_NAME.fullmatch(name) or _is_padded(column):
+        return "codes"
+    is_serial = _DATE_NAME.search(name) and (any_number(str(column[0].as_py())) or 0) > 20_000
+    return "dates" if is_serial else None
+
+
+def _is_padded(column: Any) -> bool:
+    if not is_text(column.type) or "." in (column[0].as_py() or ""):
+        return False
+    return any(_PADDED.fullmatch(text or "") for text in column[:20].to_pylist())
 
 
 def is_row_number(name: str, column: Any) -> bool:
-    """Whether a column of numbers counts the rows, or has an ID's name and never repeats."""
+    """Whether a column of numbers counts the rows, or looks like an ID and hardly ever repeats."""
+    is_long = len(column) >= _LONG_RUN
     is_id, is_counter = _ID_NAME.fullmatch(name), _COUNTER_NAME.fullmatch(fold(name))
-    if not (is_id or is_counter) and (
-        len(column) < _LONG_RUN or str(column[0].as_py()).strip()[:1] not in "01"
-    ):
+    is_key = is_long and name.endswith("ID") and _is_padded(column)
+    if not (is_id or is_key or is_counter or (is_long and _START.fullmatch(str(column[0].as_py())))):
         return False
-    values, marks, _ = read_numbers(column, ".", False)
-    if len(values) < 3 or any(marks) or not np.isfinite(values).all() or (values % 1).any():
+    values, marks, words = read_numbers(column, ".", False)
+    rows = np.flatnonzero(np.isfinite(values))
+    if len(rows) < max(3, 0.9 * len(values)) or any(marks) or words or ((values := values[rows]) % 1).any():
         return False
-    if is_id:
-        return len(np.unique(values)) == len(values)
-    steps = np.diff(values)
+    if is_id or is_key:
+        return len(np.unique(values)) > 0.9 * len(values)
     if is_counter:  # Rows may have been deleted or shuffled since they were numbered.
-        return bool((steps > 0).all() or (np.diff(np.sort(values)) == 1).all())
-    return bool(values[0] in (0, 1) and (steps == 1).all())
+        return bool((np.diff(values) > 0).all() or (np.diff(np.sort(values)) == 1).all())
+    return bool((values - rows == values[0]).all())

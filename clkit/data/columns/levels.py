@@ -1,6 +1,5 @@
 """A column of levels, and what is gathered about one over many chunks."""
 
-import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -52,10 +51,12 @@ class Levels:
         for start in range(0, len(self), _STEP):
             shifted = np.add(self.codes[start : start + _STEP], 1, dtype=np.intp)
             totals += np.bincount(shifted, minlength=len(totals))
-        counts: Counter[str] = Counter()
-        for label, total in zip(self.labels, np.roll(totals, -1).tolist(), strict=True):
-            counts[label] += total
-        return +counts
+        counts: dict[str, int] = {}
+        gaps, *named = totals.tolist()
+        for label, total in zip(self.labels, (*named, gaps), strict=True):
+            if total:
+                counts[label] = counts.get(label, 0) + total
+        return Counter(counts)
 
 
 @dataclass
@@ -83,7 +84,7 @@ class LevelSurvey:
     def arranged(self) -> tuple[tuple[str, ...], bool]:
         """The levels in their declared order, else by value, else by name; and whether it was declared."""
         names = sorted(self.counts.keys() - {GAP})
-        declared = _one_order(self.orders)
+        declared = _one_order(self.orders) if self.orders else []
         if is_declared := bool(declared) and set(names) <= set(declared):
             names = [name for name in declared if name in self.counts and name != GAP]
         elif all(any_number(name) is not None for name in names):
@@ -116,5 +117,6 @@ def spelled_alike(names: Iterable[str]) -> list[list[str]]:
     """
     sets = defaultdict(list)
     for name in names:
-        sets[re.sub(r"[\s.,;:!?。、]+$", "", fold(unicodedata.normalize("NFKC", name)))].append(name)
+        plain = name.lower() if name.isascii() else fold(unicodedata.normalize("NFKC", name))
+        sets[" ".join(plain.split()).rstrip(" .,;:!?。、")].append(name)
     return [alike for alike in sets.values() if len(alike) > 1]

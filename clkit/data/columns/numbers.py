@@ -8,10 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 FEW_VALUES = 100
+_NINES, _FAMILY = re.compile(r"-?9{2,}(\.9+|[78]?)"), re.compile(r"-?9+[789]")
 
 
 class _End(NamedTuple):
-    """The least value. If it is round enough for a code: how often it comes, and the next value above."""
+    """The least value. If it is round enough for a code: how often it comes, and the next value above.
+
+    Codes come in families, such as 97, 98 and 99, so the next value is one outside the family.
+    """
 
     value: float = math.inf
     times: int = 0
@@ -22,15 +26,17 @@ class _End(NamedTuple):
         """The lower end of `sign * values`."""
         if not (least.is_integer() or _is_nines(least)):
             return cls(least)
-        others = values[values != sign * least]
+        reach = _reach(least)
+        others = values[values > reach] if sign > 0 else values[values < -reach]
         following = (others.min() if sign > 0 else -others.max()) if len(others) else math.inf
-        return cls(least, len(values) - len(others), float(following))
+        return cls(least, int(np.count_nonzero(values == sign * least)), float(following))
 
     def merged(self, other: "_End") -> "_End":
         low, high = sorted((self, other))
         if low.value == high.value:
             return _End(low.value, low.times + high.times, min(low.following, high.following))
-        return low._replace(following=min(low.following, high.value))
+        is_kin = high.value <= _reach(low.value)
+        return low._replace(following=min(low.following, high.following if is_kin else high.value))
 
 
 _NO_END = _End()
@@ -82,20 +88,36 @@ class NumberSurvey:
         """The extreme values that repeat and stand apart as a code for a gap does, and their counts."""
         found = []
         for sign, end, far in ((1, self.low, self.high), (-1, self.high, self.low)):
-            if end.times < 3 or (self.whole is not None and len(self.whole) < 3):
-                continue
-            apart, rest = end.following - end.value, -far.value - end.following
-            is_lone_negative = sign > 0 and end.value < 0 <= end.following and rest > 5
-            is_nines = _is_nines(end.value) and apart > max(1, rest / 10)
-            # Zero far below the rest may be a gap, but not where it merely means "none" of a few amounts.
-            is_far = apart > 2 * rest and (end.value != 0 or self.whole is None)
-            if rest > 0 and (is_lone_negative or is_nines or is_far):
+            if end.times and self._is_code(sign, end, rest=-far.value - end.following):
                 found.append((sign * end.value, end.times))
         return found
 
+    def _is_code(self, sign: int, end: _End, rest: float) -> bool:
+        """`rest` is the range of the other values."""
+        value, apart = sign * end.value, end.following - _reach(end.value)
+        if rest <= 0:
+            return False
+        if _is_nines(value) and apart > 2 * rest:
+            return end.times > 1 or value < 0
+        if end.times < 3:
+            return False
+        is_nines = _is_nines(value) and apart > max(1, rest / 10)
+        is_lone_negative = sign > 0 and value < 0 <= end.following and (rest > 5 or apart >= 2 <= rest)
+        ends_a_scale = value == 9 and sign < 0 and self.whole is not None and apart > 3
+        # Zero far below the rest may be a gap, but not where it merely means "none" of a few amounts.
+        is_far = apart > (2 if value <= 0 else 3) * rest and (value != 0 or self.whole is None)
+        return is_nines or is_lone_negative or ends_a_scale or is_far
+
 
 def _is_nines(value: float) -> bool:
-    return re.fullmatch(r"-?9{2,}(\.9+|[78]?)", f"{value:.7g}") is not None
+    return _NINES.fullmatch(f"{value:.7g}") is not None
+
+
+def _reach(least: float) -> float:
+    """The greatest value in the family of a code: −97 for −99, and 99 for 97."""
+    if not _FAMILY.fullmatch(text := f"{least:.7g}"):
+        return least
+    return float(text[:-1] + ("7" if least < 0 else "9"))
 
 
 def _few_whole(values: np.ndarray) -> frozenset[float] | None:

@@ -1,8 +1,9 @@
 """What the marks beside a column's numbers are: one unit, flags that say nothing of size, or a clash."""
 
+import re
 from collections.abc import Collection
 
-from clkit.data.cells.meaning import CURRENCIES, FLAG
+from clkit.data.cells.meaning import CURRENCIES, FLAG, is_missing
 
 HOURS = "h:mm:ss"  # The mark of a duration.
 _SURE_FLAGS = (" b", " e", " p")  # The others, like s and d, can be units.
@@ -28,10 +29,19 @@ def clash(marks: Collection[str]) -> bool:
     return len(units) > 1 or (bool(units) and "" in marks and units[0] not in CURRENCIES)
 
 
+def is_bare_unit(text: str, marks: Collection[str]) -> bool:
+    """Whether a cell has the column's unit but no number, as "bhp" and "null bhp" do."""
+    return any(
+        text.endswith(unit) and is_missing(text.removesuffix(unit).strip()) for unit in units_among(marks)
+    )
+
+
 def same_unit(one: str, other: str) -> bool:
     return _singular(one) == _singular(other)
 
 
 def _singular(unit: str) -> str:
+    if len(unit) > 3 or not re.match(r"[mMpP].|.[bB]|.$", unit):  # Case tells mW from MW, and kb from kB.
+        unit = unit.lower()
     unit = {HOURS: "h", "hours": "h", "hour": "h"}.get(unit, unit).rstrip(".")
     return unit.removesuffix("s") if len(unit) > 2 else unit

@@ -69,12 +69,14 @@ def _to_float(text: Any) -> Any:
     return pc.call_function("cast", [text], _FLOAT)
 
 
-def without_codes(column: Any, codes: Collection[str]) -> Any:
-    """A text column with gaps in place of the user's own codes for them."""
+def without_codes(column: Any, codes: Collection[str], met: set[str]) -> Any:
+    """A text column with gaps in place of the user's own codes for them. Those it has are added to `met`."""
     if not codes or not is_text(column.type) or pa.types.is_dictionary(column.type):
         return column
-    text = as_string(column)
-    return pc.if_else(pc.is_in(pc.utf8_trim_whitespace(text), pa.array(sorted(codes))), "", text)
+    trimmed = pc.utf8_trim_whitespace(text := as_string(column))
+    is_code = pc.is_in(trimmed, pa.array(sorted(codes)))
+    met.update(trimmed.filter(is_code).unique().to_pylist())
+    return pc.if_else(is_code, "", text)
 
 
 def holds_numbers(kind: Any) -> bool:

@@ -13,6 +13,8 @@ from clkit.data.errors import counted, listing, quote
 from clkit.data.features.coded import Part
 from clkit.data.features.encoder import Column
 
+_TOTAL = re.compile(r"\b(sub)?totals?$", re.IGNORECASE)
+
 
 def survey_of(cells: Any) -> Any:
     return LevelSurvey.of(cells) if isinstance(cells, Levels) else NumberSurvey.of(cells)
@@ -79,14 +81,9 @@ class Census:
             if column.kind != "category":
                 continue
             levels = sorted(survey.counts)
-            if totals := [name for name in levels if re.search(r"(?i)\b(sub)?totals?$", name)]:
+            if totals := [name for name in levels if _TOTAL.search(name)]:
                 notes.append(f"Rows labelled {listing(totals)} were kept. Delete them if they are sums.")
-            if alike := spelled_alike(levels):
-                more = f"; and {counted(len(alike) - 8, 'more set')}" if len(alike) > 8 else ""
-                notes.append(
-                    f"In {quote(column.name)}, these are different levels, though spelled alike: "
-                    f"{'; '.join(map(listing, alike[:8]))}{more}."
-                )
+            notes += _alike_notes(column, spelled_alike(levels))
         return notes
 
     def _applying_notes(self) -> list[str]:
@@ -99,8 +96,12 @@ class Census:
             notes.append(f"Missing numbers got their column's mean in training: {_tally(gaps)}.")
         if gaps := [pair for pair in self._gaps(of_levels=True) if GAP in pair[0].levels]:
             notes.append(f"Missing words became the level {GAP}: {_tally(gaps)}.")
+        if gaps := [pair for pair in self._gaps(of_levels=True) if GAP not in pair[0].levels]:
+            notes.append(f"Missing words got the average effect of their column's levels: {_tally(gaps)}.")
         for column, survey in zip(self.columns, self.surveys, strict=True):
-            near = column.nearest(new := _new_levels(column, survey))
+            if GAP in (new := _new_levels(column, survey)):
+                new.remove(GAP)
+            near = column.nearest(new)
             for names, effect in (
                 ([name for name in new if name in near], "the effect of the nearest known one"),
                 ([name for name in new if name not in near], "the average effect of the known ones"),
@@ -110,7 +111,18 @@ class Census:
                     notes.append(
                         f"New levels of {quote(column.name)} got {effect}, in {rows}: {listing(names)}."
                     )
+            if new:
+                alike = spelled_alike([*column.levels, *new])
+                notes += _alike_notes(column, [names for names in alike if names[-1] not in column.levels])
         return notes
+
+
+def _alike_notes(column: Column, alike: list[list[str]]) -> list[str]:
+    if not alike:
+        return []
+    more = f"; and {counted(len(alike) - 8, 'more set')}" if len(alike) > 8 else ""
+    sets = "; ".join(map(listing, alike[:8]))
+    return [f"In {quote(column.name)}, these are different levels, though spelled alike: {sets}{more}."]
 
 
 def _learn(column: Column, survey: Any) -> Column:
@@ -126,7 +138,7 @@ def _new_levels(column: Column, survey: Any) -> list[str]:
     return sorted(survey.counts.keys() - column.levels) if column.kind == "category" else []
 
 
-def _tally(gaps: list[tuple[Column, int]], limit: int = 8) -> str:
+def _tally(gaps: list[tuple[Column, int]], limit: int = 5) -> str:
     """The columns with the most gaps, and how many each has."""
     worst = sorted(gaps, key=lambda pair: -pair[1])[:limit]
     more = f" and {counted(len(gaps) - limit, 'more column')}" if len(gaps) > limit else ""

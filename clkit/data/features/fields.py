@@ -10,7 +10,7 @@ import numpy as np
 from clkit.data.cells.meaning import MISSING_LEVEL, any_number, clean, level, loose_level
 from clkit.data.cells.source import Chunk
 from clkit.data.columns.levels import GAP, Levels
-from clkit.data.columns.units import HOURS, clash, same_unit, units_among
+from clkit.data.columns.units import HOURS, clash, is_bare_unit, same_unit, units_among
 from clkit.data.columns.values import holds_numbers, read_levels, read_numbers, without_codes
 from clkit.data.errors import listing, quote
 from clkit.data.features.encoder import Column
@@ -26,8 +26,10 @@ class Field:
     codes: frozenset[str] = frozenset()  # The user's own for a gap.
     model: Column | None = None  # What a saved model knows of the column.
     is_guess: bool = False  # A category by its look, which later rows can contradict.
+    doubt: str | None = None  # What else its numbers look like.
     keeps_na: bool = False
     is_feature: bool = True
+    met: set[str] = field(default_factory=set)  # The codes that a cell had, and "NA" if a word was.
     marks: dict[str, tuple[str, str]] = field(default_factory=dict)  # The first place and cell with each.
     faults: dict[str, str] = field(default_factory=dict)  # The first fault of each sort, with its place.
 
@@ -37,7 +39,7 @@ class Field:
 
     def cells(self, chunk: Chunk) -> Any:
         is_coded = self.kind in ("number", "boolean") and self.index in chunk.codes
-        return without_codes((chunk.codes if is_coded else chunk.columns)[self.index], self.codes)
+        return without_codes((chunk.codes if is_coded else chunk.columns)[self.index], self.codes, self.met)
 
     def read(self, chunk: Chunk, decimal: str | None) -> Any:
         """`Levels`, or numbers with NaN for a gap. What is wrong goes to `faults`, and is no gap."""
@@ -50,8 +52,10 @@ class Field:
             )
             return np.zeros(len(cells))
         values, marks, words = read_numbers(cells, decimal, self.kind == "boolean")
-        if self.codes:
-            values = np.where(np.isin(values, self._coded_numbers), np.nan, values)
+        for value, code in self._coded_numbers.items():
+            if (is_code := values == value).any():
+                values = np.where(is_code, np.nan, values)
+                self.met.add(code)
         for mark in marks.keys() - self.marks.keys():
             self.marks[mark] = (chunk.place(marks[mark]), str(cells[marks[mark]].as_py()).strip())
         if (infinite := np.isinf(values)).any():
@@ -59,10 +63,14 @@ class Field:
                 chunk, int(infinite.argmax()), "inf", "the value is infinite. Correct or empty the cell."
             )
             values = np.where(infinite, 0.0, values)
-        if words:
+        if words := {text: row for text, row in words.items() if not is_bare_unit(text, self._all_marks)}:
             self.blame(chunk, min(words.values()), "word", self._complaint(list(words)))
             values = np.where(np.isnan(values) & ~self.blanks(chunk), 0.0, values)
         return values
+
+    @property
+    def _all_marks(self) -> list[str]:
+        return [*self.marks, self.model.unit] if self.model and self.model.unit else list(self.marks)
 
     def blanks(self, chunk: Chunk) -> np.ndarray:
         return read_levels(self.cells(chunk), self._spell).gaps()
@@ -72,6 +80,7 @@ class Field:
 
     def absorb(self, other: "Field") -> None:
         self.marks, self.faults = other.marks | self.marks, other.faults | self.faults
+        self.met |= other.met
 
     def problems(self) -> list[str]:
         if not any(self.marks):
@@ -110,13 +119,13 @@ class Field:
         return f"{quote(words[0])} {fault}{others}. Correct it, name it in --missing-value{self._way_out}"
 
     @cached_property
-    def _coded_numbers(self) -> list[float]:
-        found = [value for code in self.codes if (value := any_number(code)) is not None]
-        return found + [float(np.float32(value)) for value in found if abs(value) < 3.4028235e38]
+    def _coded_numbers(self) -> dict[float, str]:
+        found = {value: code for code in self.codes if (value := any_number(code)) is not None}
+        return {float(np.float32(v)): code for v, code in found.items() if abs(v) < 3.4028235e38} | found
 
     @cached_property
-    def _coded_levels(self) -> set[str]:
-        return set(map(loose_level, self.codes))
+    def _coded_levels(self) -> dict[str, str]:
+        return {loose_level(code): code for code in self.codes}
 
     @cached_property
     def _known(self) -> tuple[set[str], dict[str, str]]:
@@ -131,12 +140,14 @@ class Field:
     def _spell(self, text: str) -> str | None:
         name, (exact, loose) = level(text), self._known
         if self.codes and loose_level(name) in self._coded_levels:
+            self.met.add(self._coded_levels[loose_level(name)])
             return None
         for spelling in (text, clean(text), name) if exact else ():
             if spelling in exact:
                 return spelling
         is_name = name in _NAMES_NOT_GAPS or (name == "NA" and self.keeps_na)
         if name.lower() in MISSING_LEVEL and not is_name:
+            self.met |= {name} & {"NA"}
             return None
         return (loose.get(loose_level(name)) if exact else None) or name
 

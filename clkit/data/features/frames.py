@@ -38,6 +38,7 @@ class _Frame:
         self.has_names = hasattr(X, "columns")
         self.labels = list(X.columns) if self.has_names else [f"x{j}" for j in range(X.shape[1])]
         self.names = [str(label) for label in self.labels]
+        self._by_label = len({label for label in self.labels if type(label) is str}) == len(self.labels)
         if not all(X.shape):
             raise DataError(f"X has {counted(X.shape[0], 'row')} and {counted(X.shape[1], 'column')}.")
 
@@ -55,7 +56,7 @@ class _Frame:
         if not self.has_names:
             return pd.Series(self._X[:, j], copy=False)
         if hasattr(self._X, "iloc"):
-            return self._X.iloc[:, j]
+            return self._X[self.labels[j]] if self._by_label else self._X.iloc[:, j]
         column = self._X.to_series(j)
         if column.dtype.is_object():
             return pd.Series(column.to_list())
@@ -172,12 +173,12 @@ def _levels(series: Any) -> Levels:
         codes, found, ordered = series.array.codes, series.cat.categories, series.cat.ordered
     else:
         try:
-            codes, found = pd.factorize(series)
+            codes, found = series.array.factorize()
         except TypeError:  # Lists and the like can only be told apart by their text.
             codes, found = pd.factorize(series.map(str, na_action="ignore"))
         codes, ordered = codes.astype(np.min_scalar_type(-1 - len(found))), False
-    values = found.tolist()
+    values = found.astype(object).tolist() if found.dtype.kind in "mM" else found.to_numpy(object).tolist()
     # A float32 is spelled as the short number that it was, not as the float64 that `tolist` makes of it.
-    spelled = found.to_numpy() if found.dtype == np.float32 else values
+    spelled = found.to_numpy(np.float32) if str(found.dtype).lower() == "float32" else values
     names = [value if isinstance(value, str) else level(str(value)) for value in spelled]
     return Levels(names, codes, frozenset([tuple(names)] if ordered else []), values)

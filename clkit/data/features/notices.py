@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from clkit.data.cells.meaning import loose_level
 from clkit.data.columns.numbers import NumberSurvey
 from clkit.data.errors import counted, listing, quote
 from clkit.data.features.encoder import Encoder
@@ -11,6 +12,10 @@ from clkit.data.features.plan import Plan
 from clkit.data.options import ReadOptions
 
 _FACTORS_IN_FULL = 3
+_DOUBTS = {
+    "codes": "For numbers that are codes, give --categorical or --drop.",
+    "dates": "The numbers look like dates: if they are, give --drop.",
+}
 
 
 def reading_notices(plan: Plan, learned: Encoder | None, surveys: Sequence[Any]) -> Iterator[str]:
@@ -22,21 +27,40 @@ def reading_notices(plan: Plan, learned: Encoder | None, surveys: Sequence[Any])
     yield from (f"Read {listing(names)} {how}." for how, names in ways.items())
     if learned is None:
         return
+    for doubt, advice in _DOUBTS.items():
+        if names := [field.name for field in plan.features if field.doubt == doubt]:
+            yield f"Read {listing(names)} as {'quantities' if names[1:] else 'a quantity'}. {advice}"
     if learned.classes:
         yield f"The target is 1 for {quote(learned.classes[1])}, and 0 for {quote(learned.classes[0])}."
     yield from _factors(learned)
     if places := [factor.name for factor in learned.factors if "NA" in factor.levels]:
         yield f"'NA' is a level in {listing(places)}. If it means a missing value, give --missing-value NA."
+    yield from _gaps_by_name(plan, surveys)
     codes = defaultdict(list)
     for name, survey in zip([*(c.name for c in learned.columns), learned.target], surveys, strict=True):
         for value, times in survey.likely_codes() if isinstance(survey, NumberSurvey) else ():
             codes[repr(value + 0).removesuffix(".0")].append((name, times))
     for code, found in codes.items():
         yield (
-            f"The value {code} comes {sum(times for _, times in found):,} times in "
+            f"The value {code} is in {counted(sum(times for _, times in found), 'cell')} of "
             f"{listing([name for name, _ in found])}, apart from the other values. If it means a missing "
             f"value, give --missing-value {code}."
         )
+
+
+def _gaps_by_name(plan: Plan, surveys: Sequence[Any]) -> Iterator[str]:
+    """A code that no cell has may be mistyped. NA may be a level, unless the numbers have gaps too."""
+    fields = [*plan.fields, *plan.empty]
+    met = {loose_level(code) for field in fields for code in field.met}
+    given = {code for field in fields for code in field.codes}
+    if unmet := sorted(code for code in given if loose_level(code) not in met):
+        yield f"--missing-value {listing(unmet)} matches no cell of the columns in use."
+    if not any(isinstance(survey, NumberSurvey) and survey.gaps for survey in surveys) and (
+        names := [
+            f.name for f in plan.features if f.is_guess and f.kind == "category" and "NA" in f.met - f.codes
+        ]
+    ):
+        yield f"Read 'NA' as missing in {listing(names)}. If it is a level, name the column in --categorical."
 
 
 def _factors(encoder: Encoder) -> Iterator[str]:
@@ -45,8 +69,8 @@ def _factors(encoder: Encoder) -> Iterator[str]:
             count = counted(len(factor.levels), "level")
             yield f"Read {quote(factor.name)} as {count}: {listing(factor.levels, 6)}."
         return
-    widest = sorted(factors, key=lambda factor: -len(factor.levels))[:8]
-    more = f" and {len(factors) - 8:,} more" if len(factors) > 8 else ""
+    widest = sorted(factors, key=lambda factor: -len(factor.levels))[:5]
+    more = f" and {len(factors) - 5:,} more" if len(factors) > 5 else ""
     sizes = ", ".join(f"{quote(factor.name)} ({len(factor.levels):,})" for factor in widest)
     yield f"Read {len(factors):,} columns as levels: {sizes}{more}."
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from clkit.data.cells.meaning import clean, fold
+from clkit.data.cells.meaning import any_number, clean, fold
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.columns.kinds import doubt_about_numbers, is_row_number, kind_of, kind_of_text, na_is_a_level
 from clkit.data.columns.names import display_names, find_column, find_columns, refuse_duplicates
@@ -93,21 +93,20 @@ def plan_fit(source: Source, chunk: Chunk, options: ReadOptions) -> Plan:
         if role == "drop" or j in unnamed:
             found.kind = "dropped" if role else "unnamed"
         else:
-            _judge(found, chunk, role, source.typed and j not in source.partitions, plan.notes)
+            _judge(found, chunk, role, source.typed and j not in source.partitions)
         if found.kind in KINDS:
             plan.features.append(found)
         else:
             left_out[found.kind].append(found)
-    if not plan.features and left_out.get(
-        "counter"
-    ):  # With nothing else, a count is what y is plotted against.
+    # With nothing else, a count is what y is plotted against.
+    if not plan.features and left_out.get("counter"):
         plan.features = left_out.pop("counter")
         for found in plan.features:
             found.kind = "number"
         plan.notes.append(f"Kept {listing([f.name for f in plan.features])}, which may just number the rows.")
     for kind, group in left_out.items():
         plan.left_out += [found.name for found in group]
-        plan.notes.append(f"Left out {listing([found.name for found in group], 1000)}: {_REASONS[kind]}.")
+        plan.notes.append(f"Left out {listing([found.name for found in group], 30)}: {_REASONS[kind]}.")
     plan.empty = left_out["empty"]
     if not plan.features:
         raise_all([*plan.problems, " ".join(["no column is left as a feature.", *plan.notes])])
@@ -147,8 +146,14 @@ def _missing_codes(names: Sequence[str], entries: Iterable[str]) -> Callable[[in
         name, equals, code = entry.rpartition("=")
         own = [j for j, other in enumerate(names) if fold(other) == fold(name)] if equals else []
         for j in own or [-1]:
-            codes[j].add(clean(code if own else entry))
+            codes[j].update(_split_codes(clean(code if own else entry)))
     return lambda j: frozenset(codes[-1] | codes[j])
+
+
+def _split_codes(entry: str) -> list[str]:
+    """-999,-998 is two codes, but -99,9 is one."""
+    parts = list(map(clean, entry.split(",")))
+    return parts if any_number(entry) is None and None not in map(any_number, parts) else [entry]
 
 
 def _default_target(free: list[Field], chunk: Chunk, roles: dict[int, str]) -> tuple[int, str]:
@@ -189,7 +194,7 @@ def _target(target: Field, chunk: Chunk, classes: bool | None, names: list[str])
     return target
 
 
-def _judge(found: Field, chunk: Chunk, role: str | None, typed: bool, notes: list[str]) -> None:
+def _judge(found: Field, chunk: Chunk, role: str | None, typed: bool) -> None:
     """Settle the kind of a column that may be a feature."""
     kind = kind_of(cells := found.cells(chunk), typed)
     is_words, is_declared = kind in ("category", "identifier"), pa.types.is_dictionary(cells.type)
@@ -199,8 +204,8 @@ def _judge(found: Field, chunk: Chunk, role: str | None, typed: bool, notes: lis
         kind = "category"
     elif kind == "number" and is_row_number(found.name, cells):
         kind = "counter"
-    elif kind == "number" and (doubt := doubt_about_numbers(found.name, cells)):
-        notes.append(doubt)
+    elif kind == "number":
+        found.doubt = doubt_about_numbers(found.name, cells)
     found.kind, found.is_guess = kind, role is None and not typed and not is_declared
     # Among words, "NA" may be Namibia or North America. Among number codes it is a gap.
     found.keeps_na = kind == "category" and is_words and (not found.is_guess or na_is_a_level(cells))

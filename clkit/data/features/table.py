@@ -119,12 +119,12 @@ class TableReader:
             raise DataError(f"a column and a level both give the feature {quote(name)}. Rename the column.")
         return encoder
 
-    @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self, encoder: Encoder) -> tuple[str, ...]:
+        """The choices that were made. `encoder` is this reader's."""
         notes = [*self._source.notes, *self._plan.notes]
         if self._decimal == "," and self._options.decimal is None:
             notes.append("Read commas as decimal marks. If that is wrong, give --decimal '.'.")
-        learned = self.encoder if self._model is None else None
+        learned = encoder if self._model is None else None
         notes += reading_notices(self._plan, learned, [*self.census.surveys, self._target])
         notes += self.census.notes()
         if self._n_rates:
