@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from clkit import _checks
 from clkit.models.paths import Path
 from clkit.report import figures
+from clkit.report.clusters import Ranking
 from clkit.solvers.result import Result
 
 if TYPE_CHECKING:
@@ -54,7 +55,12 @@ def coefficients(
         names = getattr(fitted, "feature_names_in_", None) if names is None else names
     known = None if truth is None else _checks.vector(truth, "truth", len(values), "features") * scale
     ax = _axes(ax)
-    figures.draw_coefficients(ax, values, labels, _names(names, len(values)), known, bool((scale != 1).any()))
+    ranking, unit = (
+        Ranking.of(labels, values),
+        "effect per standard deviation" if (scale != 1).any() else "coefficient",
+    )
+    figures.draw_coefficients(ax, ranking, _names(names, len(values)), known, unit)
+    ax.set_title(ranking.finding(len(values)))
     return ax
 
 

@@ -26,7 +26,7 @@ def time_ratios(runs: Sequence[Run]) -> dict[str, Vector]:
 
 
 def profile_figure(runs: Sequence[Run]) -> Figure:
-    figure, (ax,) = panels(1)
+    figure, (ax,) = panels(8.0)
     ratios = time_ratios(runs)
     end = 2 * max(ratio[np.isfinite(ratio)].max(initial=1.0) for ratio in ratios.values())
     styles = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]

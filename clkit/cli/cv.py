@@ -72,10 +72,7 @@ def cv(
     if output.out:
         save_fit(output.out, study, found)
     if output.plot:
-        from clkit.report import figures
+        from clkit.report.figures import cv_figure, save_figure
 
-        figure, (left, right) = figures.panels(2)
-        figures.draw_surface(left, tuning.fusions, tuning.alpha1s, tuning.mean, place, r"$\alpha_1$")
-        figures.draw_fit(right, study, found)
-        figures.save_figure(figure, output.plot)
+        save_figure(cv_figure(study, tuning, place, found), output.plot)
     return 0 if found.result.converged and not (tuning.uncertified or tuning.interrupted) else NOT_CONVERGED

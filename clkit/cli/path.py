@@ -52,9 +52,7 @@ def path(
         write_path(output.out, study, points)
         notice(f"Saved {output.out}.")
     if output.plot:
-        from clkit.report.figures import draw_path, panels, save_figure
+        from clkit.report.figures import path_figure, save_figure
 
-        figure, (ax,) = panels(1)
-        draw_path(ax, points, study.names)
-        save_figure(figure, output.plot)
+        save_figure(path_figure(study, points), output.plot)
     return 0 if certified == len(betas) else NOT_CONVERGED

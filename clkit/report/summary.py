@@ -9,6 +9,7 @@ from clkit.models.fitting.fit import Fit
 from clkit.models.paths import Path
 from clkit.models.study import Study
 from clkit.models.tuning.search import Tuning
+from clkit.report.clusters import Ranking
 from clkit.report.files import write_csv, write_json
 
 
@@ -45,11 +46,21 @@ def describe_fit(study: Study, fit: Fit) -> dict[str, Any]:
         **describe_data(study),
         "refit": fit.refit,
         "intercept": fit.intercept,
-        "clusters": [
-            {"value": value, "features": [study.names[j] for j in np.sort(indices)]}
-            for value, indices in fit.clusters
-        ],
+        "clusters": describe_clusters(study, fit),
     }
+
+
+def describe_clusters(study: Study, fit: Fit) -> list[dict[str, Any]]:
+    """After a refit, each also has the value that it had under the penalty."""
+    ranking = Ranking.of_fit(fit)
+    return [
+        {
+            "value": float(ranking.values[members[0]]),
+            **({"penalised_value": float(ranking.penalised[members[0]])} if fit.refit else {}),
+            "features": [study.names[j] for j in members],
+        }
+        for members in ranking.groups.split()
+    ]
 
 
 def path_points(path: Path) -> list[dict[str, Any]]:
@@ -90,7 +101,8 @@ def describe_tuning(tuning: Tuning, rule: str) -> dict[str, Any]:
 def write_coefficients(destination: FilePath, study: Study, fit: Fit) -> None:
     """One row a feature. `coefficient` is in the data's units, and `value` is equal within a cluster."""
     rows: list[Any] = [("(intercept)", fit.intercept, "", "")] if study.recipe.intercept else []
-    rows.extend(zip(study.names, fit.coef.tolist(), fit.labels.tolist(), fit.values.tolist(), strict=True))
+    labels = Ranking.of_fit(fit).labels
+    rows.extend(zip(study.names, fit.coef.tolist(), labels.tolist(), fit.values.tolist(), strict=True))
     write_csv(destination, ("feature", "coefficient", "cluster", "value"), rows)
 
 

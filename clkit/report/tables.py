@@ -10,6 +10,7 @@ from clkit.models.fitting.fit import Fit
 from clkit.models.paths import Path
 from clkit.models.study import Study
 from clkit.models.tuning.search import Tuning
+from clkit.report.clusters import Ranking
 from clkit.report.summary import path_points
 from clkit.report.text import counted, member_list, printable
 
@@ -33,28 +34,31 @@ def heading(study: Study) -> Text:
 
 def cluster_table(study: Study, fit: Fit, everything: bool) -> RenderableType:
     """Unless `everything` is asked for, a long list keeps the biggest groups and the biggest effects."""
-    clusters, zeros = fit.clusters, np.setdiff1d(fit.prepared.kept, np.flatnonzero(fit.labels))
-    shown = list(range(len(clusters)))
-    if not everything and len(shown) > MOST_CLUSTERS:
-        by_size = sorted(shown, key=lambda c: -len(clusters[c].indices))[: MOST_CLUSTERS // 2]
-        by_value = sorted(set(shown) - set(by_size), key=lambda c: -abs(clusters[c].value))
-        shown = sorted(by_size + by_value[: MOST_CLUSTERS - len(by_size)])
+    ranking, zeros = Ranking.of_fit(fit), np.setdiff1d(fit.prepared.kept, np.flatnonzero(fit.labels))
+    shown = ranking.foremost(len(ranking) if everything else MOST_CLUSTERS)
     most = None if everything else MOST_MEMBERS
-    table = plain_table("cluster", "value per SD" if study.recipe.standardize else "value", "size")
+    before = ["penalised"] * bool(ranking.flipped.any())
+    table = plain_table("cluster", "value per SD" if study.recipe.standardize else "value", *before, "size")
     table.add_column("features", overflow="fold")
-    for c in shown:
-        value, indices = clusters[c]
+    for rank in shown:
+        members, flipped = ranking.members(rank), ranking.flipped[rank]
+        penalised = Text(f"{'! ' * int(flipped)}{ranking.penalised[members[0]]:.4g}", "yellow" * int(flipped))
         table.add_row(
-            str(c + 1), f"{value:.6g}", f"{len(indices):,}", Text(member_list(indices, study.names, most))
+            str(rank + 1),
+            f"{ranking.levels[rank]:.6g}",
+            *[penalised] * len(before),
+            f"{len(members):,}",
+            Text(member_list(members, study.names, most)),
         )
     if len(zeros):
-        table.add_row("", "0", f"{len(zeros):,}", Text(member_list(zeros, study.names, most)), style="dim")
-    if len(shown) == len(clusters):
-        return table
-    return Group(
-        table,
-        Text(f"… and {counted(len(clusters) - len(shown), 'smaller cluster')}; --all lists them.", "dim"),
-    )
+        listed = Text(member_list(zeros, study.names, most))
+        table.add_row("", "0", *["0"] * len(before), f"{len(zeros):,}", listed, style="dim")
+    parts: list[RenderableType] = [table]
+    if rest := len(ranking) - len(shown):
+        parts.append(Text(f"… and {counted(rest, 'smaller cluster')}; --all lists them.", "dim"))
+    if ranking.warning:
+        parts.append(Text(f"! {ranking.warning}", "yellow"))
+    return Group(*parts)
 
 
 def certificate(study: Study, fit: Fit) -> Table:

@@ -31,14 +31,15 @@ class Palette:
         return GLYPHS[number % len(GLYPHS)], self.colours[number % len(self.colours)]
 
 
-_ON_DARK = ("#ffb86b", "#6cb6ff", "#8fd18a", "#e39bf5", "#5fd7d0", "#ff7b8a", "#e6db74", "#a9a1ff")
-_ON_LIGHT = ("#c2570a", "#1f5fd1", "#1f7a33", "#9c2fb8", "#0b7f85", "#c21f39", "#7d6b00", "#5a48d6")
+# Neighbours in these orders differ under each kind of colour blindness.
+_ON_DARK = ("#ffb86b", "#6cb6ff", "#ff7b8a", "#a9a1ff", "#8fd18a", "#e39bf5", "#e6db74", "#5fd7d0")
+_ON_LIGHT = ("#c2570a", "#1f5fd1", "#c21f39", "#5a48d6", "#1f7a33", "#9c2fb8", "#7d6b00", "#0b7f85")
 
 
 def palette(app: App) -> Palette:
     if app.current_theme.dark:
-        return Palette(_ON_DARK, "#858daa", _ON_DARK[2], _ON_DARK[5])
-    return Palette(_ON_LIGHT, "#6b7288", _ON_LIGHT[2], _ON_LIGHT[5])
+        return Palette(_ON_DARK, "#858daa", _ON_DARK[4], _ON_DARK[2])
+    return Palette(_ON_LIGHT, "#6b7288", _ON_LIGHT[4], _ON_LIGHT[2])
 
 
 def figure(value: float | None, form: str) -> str:
