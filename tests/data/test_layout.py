@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from clkit.data import DataError
+from clkit.data import DataError, ReadOptions
+from clkit.data.readers.opening import open_source
 
 MONTHS = [100 * year + month for year in range(2015, 2021) for month in range(1, 13)]
 TABLE = "g,a,b,y\np,1.5,7,1\nq,2.5,4,2\np,0.5,9,4\nq,3.5,2,8\n"
@@ -68,3 +69,18 @@ def test_rows_after_a_blank_line_are_still_data(read):
     assert read(TABLE + "Note,1,1,16\n").y.tolist() == [1, 2, 4, 8, 16]
     with pytest.raises(DataError, match="oops"):
         read(TABLE + "\nr,oops,1,16\n", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a,b\n,\n7,1\n,\n\n2,5\n,\n\n", ["", "7", "", "2", ""]),
+        ("a,b\n7,1\n2,5\n,\nSource: the office,\n", ["7", "2"]),
+        ('a\n\n7\n\n2\n""\n\n', ["7", "", "2", ""]),
+        ("a,b\n" + "7,1\n,\n" * 40, ["7", ""] * 40),
+        ("a\n" + "7\n\n" * 80 + "2", [*["7", ""] * 80, "2"]),
+    ],
+)
+def test_rows_with_no_values_can_be_kept_in_their_place(write, small_chunks, text, expected):
+    source = open_source(write(text), "text", ReadOptions(keep_empty_rows=True))
+    assert [cell for chunk in source.chunks() for cell in chunk.columns[0].to_pylist()] == expected

@@ -10,6 +10,7 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
 from clkit.data import DataError, ReadOptions, read_dataset
+from clkit.data.readers.opening import open_source
 
 
 def xlsx(path, rows, merged=()):
@@ -74,6 +75,12 @@ def test_titles_margins_totals_and_notes_are_skipped(sheet):
     notes = [[], ["Compiled by", "the office", "in May"], [1, "provisional"], ["Year:", 2024]]
     data = sheet([[None, *row] for row in [["Report"], [], *table, *notes]], [(0, 1, 0, 3)])
     assert (data.X.tolist(), data.y.tolist()) == ([[1.234, 7], [2.5, 4], [0.5, 9]], [1, 2, 4])
+
+
+def test_an_empty_row_between_two_others_can_be_kept(tmp_path):
+    xlsx(path := tmp_path / "book", [["a", "b"], [7, 1], [], [2, 5], [], ["Source: the office"]])
+    (chunk,) = open_source(path, "xlsx", ReadOptions(keep_empty_rows=True)).chunks()
+    assert chunk.columns[0].to_pylist() == ["7", "", "2"]
 
 
 def test_durations_are_hours_on_both_sides_of_a_day(sheet):

@@ -38,6 +38,7 @@ SAVERS = {
     },
     "json table": lambda path: FRAME.to_json(path, orient="table", index=False),
     "json lines": lambda path: FRAME.to_json(path, orient="records", lines=True),
+    "json pasted": lambda path: path.write_text(f"```json\n// a remark\n{json.dumps(RECORDS)}\n```\n"),
     "json lists": lambda path: path.write_text(json.dumps(FRAME.to_dict("list")), "utf-16"),
     "json arrays": lambda path: path.write_text(json.dumps([list(FRAME), *FRAME.to_numpy().tolist()])),
     "json wrapped": lambda path: path.write_text(

@@ -1,6 +1,7 @@
 """Rows of a text file or a sheet that are not data: blank and ragged rows, and totals."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,16 @@ def without_blank_rows(columns: list[Any], lines: np.ndarray) -> tuple[list[Any]
         if pc.all(filled).as_py():
             return columns, lines
     return [column.filter(filled) for column in columns], lines[np.asarray(filled)]
+
+
+def with_empty_rows(chunk: Chunk, empty: list[int]) -> Chunk:
+    """The chunk with a row of gaps at each of these lines, so that predictions line up with the file."""
+    if not empty:
+        return chunk
+    lines = np.r_[chunk.lines, empty]
+    order, gaps = lines.argsort(), pa.array([""] * len(empty), pa.string())
+    columns = [pa.chunked_array([*column.chunks, gaps]).take(order) for column in chunk.columns]
+    return replace(chunk, columns=columns, lines=lines[order])
 
 
 def without_totals(chunk: Chunk, is_whole: bool, notes: list[str]) -> Chunk:

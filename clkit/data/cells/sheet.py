@@ -13,7 +13,7 @@ from typing import Any
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import fold
 from clkit.data.cells.merged import Area, fill_across, fill_down, join_headings
-from clkit.data.cells.rows import to_columns, without_totals
+from clkit.data.cells.rows import to_columns, with_empty_rows, without_totals
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.errors import DataError, listing, quote
 from clkit.data.options import ReadOptions
@@ -91,7 +91,8 @@ class SheetSource(Source):
         if len(lines):
             chunk = without_totals(Chunk(columns, lines, 1.0, ((0, "row"),)), True, self.notes)
             self._refuse_unsaved({*chunk.lines.tolist(), *self._header})
-            yield chunk
+            empty = set(range(lines[0], chunk.lines[-1])).difference(lines.tolist())
+            yield with_empty_rows(chunk, list(empty)) if self._options.keep_empty_rows else chunk
 
     def _refuse_unsaved(self, numbers: set[int]) -> None:
         dropped = {fold(name) for entry in self._options.drop for name in (entry, *entry.split(","))}

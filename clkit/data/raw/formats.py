@@ -18,7 +18,7 @@ _SIGNATURES = {
     "sas": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
 }
 _ZIP_MEMBERS = {"xlsx": r"xl/workbook\d*\.xml", "xls": r"xl/workbook\.bin", "npz": r"[^/]*\.npy"}
-_JSON = re.compile(rb'\{\s*("([^"\\]|\\.)*"\s*:|\})|\[\s*([{\[]|\]\s*$)')
+_JSON = re.compile(rb'((//|#|```).*\s+)*+(\{\s*("([^"\\]|\\.)*"\s*:|\})|\[\s*([{\[]|\]\s*$))')
 _ARFF = re.compile(rb"(%[^\r\n]*[\r\n]\s*)*@relation\s", re.IGNORECASE)
 _LIBSVM_LINE = re.compile(rb"([-+.\deE]+|\d+(,\d+)+(?=( +\d+:\S+){2}))[ \t]+(qid:\S+|\d+:[^\s,;:]+)([ \t]|$)")
 

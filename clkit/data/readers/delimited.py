@@ -16,7 +16,7 @@ import pyarrow.csv
 from clkit.data.cells.footnotes import TAIL_ROWS, is_footnote, may_start_notes
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import clean, is_value
-from clkit.data.cells.rows import to_columns, without_blank_rows, without_totals
+from clkit.data.cells.rows import to_columns, with_empty_rows, without_blank_rows, without_totals
 from clkit.data.cells.separators import check_delimiter, guess_delimiter, split
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.errors import DataError
@@ -28,7 +28,7 @@ CHUNK_CHARACTERS = 2**24
 
 class DelimitedSource(Source):
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        self._path = path
+        self._path, self._keeps_empty = path, options.keep_empty_rows
         self.notes: list[str] = []
         self._encoding = detect_encoding(path, options.encoding, self.notes)
         with open_text(path, self._encoding) as (text, _):
@@ -39,12 +39,21 @@ class DelimitedSource(Source):
                 head[0] = "\n"
             given = options.delimiter or (declared[1] if declared else None)
             self._delimiter = check_delimiter(given) if given else guess_delimiter(head)
-            sample = list(islice(_records(chain(head, text), self._delimiter, 1), SAMPLE_ROWS))
+            sample: list[Row] = []
+            empty: list[Row] = []
+            for row in _records(chain(head, text), self._delimiter, 1):
+                (sample if extent(row[1]) else empty).append(row)
+                if len(sample) == SAMPLE_ROWS:
+                    break
         self.delimiter = self._delimiter
         layout = find_layout(sample, options.header, "line")
         self.names = layout.names
         self.notes += layout.notes
-        self._first_line = sample[layout.start][0] if layout.start < len(sample) else None
+        starts = [line for line, _ in sample[layout.start :]]
+        if self._keeps_empty:
+            above = sample[layout.start - 1][0] if layout.start else 0
+            starts += [line for line, cells in empty if line > above and self._shows_a_row(cells)]
+        self._first_line = min(starts, default=None)
 
     def chunks(self) -> Iterator[Chunk]:
         if self._first_line is None:
@@ -58,17 +67,17 @@ class DelimitedSource(Source):
                 text = following + stream.read(length) + stream.readline()
                 is_first, following = line == self._first_line, stream.readline()
                 parsed = self._split_regular(text, line, not following)
+                rows: list[Row] = []
+                empty: list[Row] = []
                 if parsed is None:
                     own = io.StringIO(text).readlines()
                     lines = _Counted(chain(own, [following] if following else [], stream))
-                    rows = []
-                    for row in _records(lines, self._delimiter, line, keep_blank=True):
-                        if extent(row[1]):
-                            rows.append(row)
+                    for row in _records(lines, self._delimiter, line):
+                        (rows if extent(row[1]) else empty).append(row)
                         if lines.count >= len(own):
                             break
                     if lines.count > len(own):  # A quoted cell ran past the end of the chunk.
-                        to_utf8("".join(rows[-1][1]), rows[-1][0], self._encoding)
+                        to_utf8("".join(row[1]), row[0], self._encoding)
                         following = stream.readline()
                     parsed = to_columns(rows, width, "line", not following, self.notes)
                     line += lines.count
@@ -76,8 +85,28 @@ class DelimitedSource(Source):
                     line += text.count("\n")
                 chunk = Chunk(*parsed, fraction=min(1.0, raw.tell() / size) if following else 1.0)
                 del text, parsed
+                if len(chunk.lines) and not following:
+                    chunk = without_totals(chunk, is_first, self.notes)
+                if self._keeps_empty:
+                    chunk = with_empty_rows(chunk, self._rows_of_gaps(empty, rows, chunk, not following))
+                del rows
                 if len(chunk.lines):
-                    yield chunk if following else without_totals(chunk, is_first, self.notes)
+                    yield chunk
+
+    def _shows_a_row(self, cells: list[str]) -> bool:
+        """Whether a line with no values has a row's separators, or the quotes of a lone cell."""
+        return len(cells) >= len(self.names) and self._delimiter != " "
+
+    def _rows_of_gaps(self, empty: list[Row], filled: list[Row], chunk: Chunk, is_last: bool) -> list[int]:
+        """The lines with no values that are rows. Blank ones are so only inside a table of one column."""
+        end = chunk.lines.max(initial=0) if is_last else np.inf
+        has_notes = len(chunk.lines) < len(filled)
+        return [
+            line
+            for line, cells in empty
+            if (self._shows_a_row(cells) and (line < end or not has_notes))
+            or (len(self.names) == 1 and line < end)
+        ]
 
     def _split_regular(
         self, text: str, first_line: int, is_last: bool
@@ -115,6 +144,8 @@ class DelimitedSource(Source):
         ):
             return None
         columns, lines = without_blank_rows(table.columns[:width], lines + first_line)
+        if self._keeps_empty and len(lines) < (len(table) if width > 1 else text.count("\n", 0, -1) + 1):
+            return None
         return None if is_last and len(lines) and _may_end_in_notes(columns, lines) else (columns, lines)
 
 
@@ -141,17 +172,14 @@ class _Counted:
         self.ended = True
 
 
-def _records(
-    lines: Iterable[str], delimiter: str, first_line: int, keep_blank: bool = False
-) -> Iterator[Row]:
+def _records(lines: Iterable[str], delimiter: str, first_line: int) -> Iterator[Row]:
     counted = _Counted(lines)
     line = first_line
     try:
         for cells in split(counted, delimiter):
             if counted.ended:
                 raise csv.Error
-            if keep_blank or extent(cells):
-                yield line, cells
+            yield line, cells
             line = first_line + counted.count
     except csv.Error:
         raise DataError(

@@ -16,7 +16,7 @@ from clkit.data.memory import require_memory
 from clkit.data.options import ReadOptions
 from clkit.data.raw.decoding import read_text
 
-_SPACE = re.compile(r"[\s\x1e]*")
+_SPACE = re.compile(r"([\s\x1e]|(//|#|```).*)*+")  # With comments, and the fences of a pasted block.
 
 
 class JsonSource(LoadedSource):
@@ -36,7 +36,7 @@ class JsonSource(LoadedSource):
         columns = {name: _column([record.get(name) for record in records]) for name in names}
         super().__init__(columns, np.arange(1, len(records) + 1), "record", notes)
         # Some services put every value in quotes, and then quotes declare nothing.
-        self.typed = any(isinstance(value, int | float) for record in records for value in record.values())
+        self.typed = any(type(value) in (int, float) for record in records for value in record.values())
 
 
 def _documents(text: str) -> Iterator[Any]:
