@@ -8,7 +8,7 @@ import typer
 
 from clkit import _checks
 from clkit.data import EXAMPLES, ReadOptions
-from clkit.models.fitting.recipe import Recipe
+from clkit.models.fitting.recipe import LOSS_OF, Recipe
 from clkit.models.study import ALPHA1, FUSION, Origin, Penalties
 from clkit.solvers.driver import Callback, Settings
 from clkit.solvers.methods import METHODS
@@ -76,6 +76,12 @@ class Data(Reading):
         int | None, option("Data", "A scenario's rows.", "--m", "-m", min=1, show_default="1000")
     ] = None
     seed: Annotated[int, option("Data", "A scenario's random seed.", min=0)] = 0
+    family: Annotated[
+        str, option("Model", "gaussian for a measured target, binomial for two classes, poisson for counts.")
+    ] = "gaussian"
+    keep: Annotated[
+        list[str] | None, option("Model", "A column that is not penalised; may be repeated.", metavar="COL")
+    ] = None
     degree: Annotated[int | None, option("Model", "Expand to all monomials up to this degree.", min=1)] = None
     intercept: Annotated[bool, option("Model", "Fit an unpenalised intercept.")] = True
     standardize: Annotated[
@@ -87,6 +93,7 @@ class Data(Reading):
         return replace(
             super().read_options,
             target=self.target,
+            classes=self.family == "binomial",
             drop=tuple(self.drop or ()),
             categorical=tuple(self.categorical or ()),
             numeric=tuple(self.numeric or ()),
@@ -94,12 +101,13 @@ class Data(Reading):
 
     @property
     def origin(self) -> Origin:
+        _checks.choice(self.family, "--family", LOSS_OF)
         options = self.read_options
         if self.file and (self.example or self.k or self.m or self.seed):
             raise ValueError(
                 "--example, --k, --m and --seed are for examples; give them or a file, not both."
             )
-        if self.example and (options != ReadOptions() or self.stream):
+        if self.example and (options != ReadOptions(classes=options.classes) or self.stream):
             raise ValueError(
                 "--target, --drop, --stream and the reading options apply to files, not to --example."
             )
@@ -107,7 +115,8 @@ class Data(Reading):
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.intercept, self.standardize, self.degree)
+        loss = LOSS_OF[_checks.choice(self.family, "--family", LOSS_OF)]
+        return Recipe(self.intercept, self.standardize, self.degree, tuple(self.keep or ()), loss=loss)
 
 
 @dataclass(frozen=True)

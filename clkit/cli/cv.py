@@ -1,5 +1,6 @@
 """`clkit cv`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from clkit import _checks
@@ -57,6 +58,7 @@ def cv(
                 n_jobs=jobs,
                 on_progress=lambda now: update(now.fraction, now.progress),
             )
+    solver = replace(solver, refit=solver.refit and study.recipe.is_squared)
     for remark in tuning.remarks(rule) + [tuning.doubts] * bool(tuning.uncertified):
         notice(remark)
     place = tuning.choose(rule)

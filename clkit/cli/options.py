@@ -32,7 +32,9 @@ class Data(settings.Data):
 class RefittingSolver(Solver):
     """Shrinkage makes cross-validation favour penalties too weak to fuse anything, so `cv` refits."""
 
-    refit: Annotated[bool, option("Model", "Refit the clusters' values without the penalty.")] = True
+    refit: Annotated[
+        bool, option("Model", "Refit the clusters' values without the penalty (gaussian only).")
+    ] = True
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Regularisation paths."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit._typing import Indices, Matrix, Vector
+from clkit.losses import LOSSES
 from clkit.models.fitting.columns import treatment_of
 from clkit.models.fitting.fit import Fit, fit_path
+from clkit.models.fitting.layout import checked_layout
+from clkit.models.fitting.prepare import prepare_rows
 from clkit.models.fitting.rows import Rows
 from clkit.models.tuning.grids import ALPHA1_MIN, POINTS, beta_grid
 from clkit.solvers.api import checked_settings
@@ -22,13 +25,13 @@ from clkit.solvers.api import checked_settings
 class Path:
     """Solutions at falling penalties. Each array has one entry, or row, for each point."""
 
-    fusion: float
+    fusion: float | Vector  # as it was given
     alphas: Vector  # the estimators' alpha
     alpha1s: Vector  # the paper's α₁
-    betas: Vector
-    rhos: Vector
+    betas: Vector  # the `beta` of `solve`: a row for each point, if `l1` was given by block
+    rhos: Vector  # its `rho`: a row for each point, if there are blocks
     intercepts: Vector
-    objectives: Vector  # of the solver's problem: ½‖Ax − b‖² + p(x)
+    objectives: Vector  # of the solver's problem: the loss, such as ½‖Ax − b‖², plus p(x)
     gaps: Vector
     converged: np.ndarray
     n_clusters: Indices
@@ -81,10 +84,14 @@ def collect(fits: Iterable[Fit], fusion: float) -> Path:
 def path(
     X: Any,
     y: ArrayLike,
-    fusion: float = 1.0,
+    fusion: ArrayLike = 1.0,
     *,
     alphas: int | ArrayLike = POINTS,
     alpha1_min: float = ALPHA1_MIN,
+    blocks: ArrayLike | None = None,
+    l1: ArrayLike = 1.0,
+    loss: str = "squared",
+    offset: ArrayLike | None = None,
     fit_intercept: bool = False,
     standardize: bool = False,
     sample_weight: ArrayLike | None = None,
@@ -99,6 +106,12 @@ def path(
     alphas : int or array
         The values of `ClusteredLasso`'s alpha, or their number. A number gives a geometric grid
         from the smallest penalty at which every coefficient is zero, down to α₁ = `alpha1_min`.
+    blocks, l1, fusion
+        As for `ClusteredLasso`: block B, of n_B columns, gets β_B = β·l1 and ρ_B = β·fusion/n_B, where
+        `l1` and `fusion` are each one number, or one for each block. The path then starts where only
+        what is not penalised has been fitted.
+    loss, offset
+        As for `solve`.
     fit_intercept, standardize, sample_weight
         As for `ClusteredLasso`. By default X and y are the A and b of `solve`.
     tol, max_iter
@@ -112,15 +125,29 @@ def path(
     >>> points.n_clusters, bool(points.converged.all())
     (array([0, 1, 3]), True)
     """
-    fusion, tol = _checks.number(fusion, "fusion"), _checks.number(tol, "tol")
-    settings = checked_settings("auto", "gap", max_iter, None, None)
-    prepared = Rows.checked(X, y, sample_weight, treatment_of(X, y, fit_intercept, standardize)).prepare()
-    betas = beta_grid(prepared, fusion, alphas, alpha1_min)
+    tol, settings = _checks.number(tol, "tol"), checked_settings("auto", "gap", max_iter, None, None)
+    rows = Rows.checked(X, y, sample_weight, treatment_of(X, y, fit_intercept, standardize))
+    m, n = rows.X.shape
+    layout, strength = checked_layout(blocks, l1, fusion, n)
+    treatment = replace(rows.treatment, layout=layout, loss=_checks.choice(loss, "loss", LOSSES))
+    shift = None if offset is None else _checks.vector(offset, "offset", m, "rows in X")
+    prepared = prepare_rows(rows.X, rows.y, rows.weights, treatment, shift)
+    betas = beta_grid(prepared, strength, alphas, alpha1_min)
 
     def fits() -> Iterable[Fit]:
-        for done, fit in enumerate(fit_path(prepared, betas, fusion, tol, settings), 1):
+        for done, fit in enumerate(fit_path(prepared, betas, strength, tol, settings), 1):
             yield fit
             if callback and callback(done):
                 return
 
-    return collect(fits(), fusion)
+    points = collect(fits(), strength)
+    if not (layout and prepared.layout):
+        return points
+    return replace(
+        points,
+        fusion=layout.pull.copy() if np.ndim(fusion) else strength,
+        betas=np.multiply.outer(points.betas, layout.l1 if np.ndim(l1) else layout.l1[0]),
+        rhos=points.rhos
+        if blocks is None
+        else np.outer(points.rhos, prepared.layout.rhos(1.0)[: len(layout.l1)]),
+    )

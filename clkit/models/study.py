@@ -24,7 +24,7 @@ from clkit.data import (
     should_stream,
 )
 from clkit.data.errors import quote
-from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.prepared import Prepared
 from clkit.models.fitting.recipe import Recipe
 from clkit.models.fitting.rows import Parts, Rows, Source
 from clkit.models.large.scheduler import read_on_workers
@@ -129,7 +129,9 @@ class Study:
             )
         if isinstance(self.source, Parts):
             return splits_of(np.arange(len(self.source.parts)), folds)
-        return default_splits(self.n_samples, folds, copies=find_copies(self.source.X, self.source.y))
+        X, y = self.source.X, self.source.y
+        classes = None if self.recipe.is_squared else y > 0
+        return default_splits(self.n_samples, folds, copies=find_copies(X, y), classes=classes)
 
     def tune(
         self,
@@ -145,12 +147,24 @@ class Study:
         n_jobs: int = -1,
         on_progress: Callable[[Tuning], object] | None = None,
     ) -> Tuning:
-        """Cross-validate the penalties. The defaults are those of `clkit cv`."""
-        splits = self.splits(folds)
+        """Cross-validate the penalties. The defaults are those of `clkit cv`.
+
+        Classes and counts are never refitted, since with many clusters that has no optimum.
+        """
+        splits, refit = self.splits(folds), refit and self.recipe.is_squared
         tuning = Tuning.plan(self.prepared, fusions, points, alpha1_min)
+        if not self.recipe.is_squared:
+            self._require_optima(splits)
         tuning.search(self.source, splits, tol, settings, refit=refit, n_jobs=n_jobs, on_progress=on_progress)
         tuning.confirm(self.prepared, rule, tol, settings, refit)
         return tuning
+
+    def _require_optima(self, splits: list[Split]) -> None:
+        for train, _ in splits:
+            try:
+                self.source.prepare(train).first_beta(1.0)
+            except ValueError as error:
+                raise ValueError(f"Too few rows are left when one fold is held out. {error}") from None
 
     def _spreads(self) -> Vector:
         """The standard deviations of the columns, before any expansion."""
@@ -169,7 +183,12 @@ class Study:
 
 
 def from_dataset(dataset: Dataset, recipe: Recipe) -> Study:
-    X = recipe.features(dataset.X)
+    if recipe.family == "poisson" and (negative := np.count_nonzero(dataset.y < 0)):
+        raise DataError(
+            f"--family poisson needs counts, but the target {quote(dataset.schema.target)} is negative in "
+            f"{negative:,} of its rows. Choose another with --target, or another family."
+        )
+    X, recipe = recipe.features(dataset.X), recipe.bound_to(dataset.schema)
     if (recipe.intercept or recipe.standardize) and not sp.issparse(X):
         require_memory(
             X.nbytes,
@@ -195,8 +214,12 @@ def open_study(
     if origin.file is None:
         if origin.example is None:
             raise DataError("Name a file, or try --example scenario3.")
+        if not recipe.is_squared:
+            raise ValueError(f"--family {recipe.family} needs a file; the examples are all gaussian.")
         return from_dataset(load_example(origin.example, origin.k, origin.m, origin.seed), recipe)
-    if not (should_stream(origin.file) if origin.stream is None else origin.stream):
+    if origin.stream and not recipe.is_squared:
+        raise ValueError(f"--family {recipe.family} needs the rows, which --stream does not keep.")
+    if not (recipe.is_squared and should_stream(origin.file) if origin.stream is None else origin.stream):
         return from_dataset(read_dataset(origin.file, origin.options), recipe)
     stream, tally = BlockStream(origin.file, origin.options), Tally(recipe, folds)
     remote = client is not None and read_on_workers(client, stream, tally, on_progress)
@@ -206,6 +229,7 @@ def open_study(
     note = (
         f"The rows were streamed{' on the workers' if remote else ''}, and only their Gram matrix was kept."
     )
+    recipe = recipe.bound_to(stream.schema)
     source = Parts(tuple(tally.parts), recipe)
     return Study(
         stream.name, stream.schema, recipe, source, stream.n_rows, (*stream.notes, note), remote=remote

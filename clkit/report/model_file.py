@@ -24,7 +24,13 @@ def save_model(path: Path, study: Study, fit: Fit) -> None:
     """Save a clustered lasso, with its penalties and its certificate."""
     result, indices = fit.result, np.flatnonzero(fit.coef)
     model = SavedModel(
-        study.schema, study.recipe, indices, fit.coef[indices], fit.intercept, result.converged
+        study.schema,
+        study.recipe,
+        indices,
+        fit.coef[indices],
+        fit.intercept,
+        result.converged,
+        study.recipe.family,
     )
     details = {
         "refit": fit.refit,

@@ -20,6 +20,8 @@ def describe_data(study: Study) -> dict[str, Any]:
         "n_features": len(study.prepared.kept),
         "constant_features": [study.names[j] for j in study.constant_features],
         "standardize": study.recipe.standardize,
+        "family": study.recipe.family,
+        "unpenalised": [study.names[j] for j in study.prepared.unpenalised],
     }
 
 

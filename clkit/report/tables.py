@@ -15,6 +15,7 @@ from clkit.report.summary import path_points
 from clkit.report.text import counted, member_list, printable
 
 MOST_CLUSTERS, MOST_MEMBERS = 30, 12
+SCALES = {"binomial": "binomial; values are log odds", "poisson": "poisson; values are logarithms of rates"}
 
 
 def plain_table(*numeric: str) -> Table:
@@ -62,7 +63,7 @@ def cluster_table(study: Study, fit: Fit, everything: bool) -> RenderableType:
 
 
 def certificate(study: Study, fit: Fit) -> Table:
-    result = fit.result
+    result, free = fit.result, fit.prepared.unpenalised
     fusion = "" if fit.fusion is None else f"alpha1 {fit.alpha1:.6g}, fusion {fit.fusion:.6g}, "
     effort = f"{result.method}, {counted(result.n_iter, 'step')}, {result.time:.3g} s"
     verdict = ("converged", "green") if result.converged else (f"NOT converged: {result.message}", "bold red")
@@ -71,6 +72,8 @@ def certificate(study: Study, fit: Fit) -> Table:
     rows: list[tuple[str, str | Text]] = [
         ("clusters", f"{len(fit.clusters):,}, holding {counted(members, 'feature')}{refit}"),
         *([("intercept", f"{fit.intercept:.6g}")] if study.recipe.intercept else []),
+        *([("family", SCALES[study.recipe.family])] if fit.prepared.likelihood else []),
+        *([("not penalised", Text(member_list(free, study.names, MOST_MEMBERS)))] if len(free) else []),
         ("penalties", f"{fusion}beta {fit.beta:.6g}, rho {fit.rho:.6g}"),
         ("objective", f"{result.objective:.6g}"),
         ("certified gap", f"{result.gap:.1e} (bounds the objective's relative error)"),
@@ -109,7 +112,7 @@ def path_table(path: Path) -> Table:
 def tuning_table(tuning: Tuning, rule: str) -> Table:
     """What each fusion offers under the rule, and the least error."""
     mean, error, chosen = tuning.mean, tuning.standard_error, tuning.choose(rule)
-    table = plain_table("fusion", "alpha1", "held-out MSE", "± SE", "clusters")
+    table = plain_table("fusion", "alpha1", f"held-out {tuning.measure}", "± SE", "clusters")
     table.add_column("")
     remarks = {tuning.choose("min"): "least error", chosen: f"chosen (rule {rule})"}
     for place in sorted({*tuning.offers(rule), *remarks}):

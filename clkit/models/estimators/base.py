@@ -1,6 +1,7 @@
 """What the two scikit-learn estimators share: reading the data, and everything after the fit."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from clkit import _checks
 from clkit._typing import Vector
 from clkit.models.fitting.columns import refuse_dates, treatment_of
 from clkit.models.fitting.fit import Fit
+from clkit.models.fitting.layout import checked_layout
 from clkit.models.fitting.prepare import Treatment
-from clkit.models.fitting.rows import Rows
+from clkit.models.fitting.rows import Rows, Source
 from clkit.models.large import on_dask
 from clkit.models.large.capacity import require_gram
 from clkit.models.large.pairing import is_lazy, require_order
@@ -33,6 +35,9 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
     method: str
     tol: float
     max_iter: int | None
+    # An estimator that version 0.1.0 pickled has neither of these.
+    blocks: ArrayLike | None = None
+    l1: ArrayLike = 1.0
 
     def predict(self, X: Any) -> Vector:
         """X·coef_ + intercept_. A Dask collection gives a lazy Dask array."""
@@ -126,6 +131,11 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         validate_data(self, on_dask.header(X), skip_check_array=True)
         require_gram(self.n_features_in_, 1)
         return on_dask.LazyRows.of(X, y, sample_weight)
+
+    def _with_blocks(self, source: Source, fusion: ArrayLike) -> tuple[Source, float]:
+        """The source with the layout of `blocks`, and the one fusion that goes with that layout."""
+        layout, strength = checked_layout(self.blocks, self.l1, fusion, self.n_features_in_)
+        return replace(source, treatment=replace(source.treatment, layout=layout)), strength
 
     def _keep(self, fit: Fit) -> None:
         result = fit.result

@@ -22,6 +22,12 @@ class ClusteredLasso(ClusteredModel):
         The strength of the whole penalty; positive.
     fusion : float
         The pull between coefficients, relative to the pull to zero. At 0 this is the lasso.
+    blocks : array of n integers, optional
+        The block of each column, numbered from 0. Only coefficients of one block are paired, and the n
+        above is then the size of their block. `fusion` and `l1` may each have an entry for each block.
+    l1 : float
+        A factor on ‖w‖₁. A block whose `l1` is 0 only fuses, as suits the levels of a factor. If its
+        fusion is 0 too, or it has one column, it is not penalised.
     fit_intercept : bool
         Fit c, unpenalised. Constant columns then get coefficient 0, and do not count in n.
     standardize : bool
@@ -55,8 +61,10 @@ class ClusteredLasso(ClusteredModel):
     def __init__(
         self,
         alpha: float = 1.0,
-        fusion: float = 1.0,
+        fusion: ArrayLike = 1.0,
         *,
+        blocks: ArrayLike | None = None,
+        l1: ArrayLike = 1.0,
         fit_intercept: bool = True,
         standardize: bool = False,
         refit: bool = False,
@@ -67,6 +75,8 @@ class ClusteredLasso(ClusteredModel):
     ) -> None:
         self.alpha = alpha
         self.fusion = fusion
+        self.blocks = blocks
+        self.l1 = l1
         self.fit_intercept = fit_intercept
         self.standardize = standardize
         self.refit = refit
@@ -79,7 +89,7 @@ class ClusteredLasso(ClusteredModel):
         """X may be an array, a sparse matrix, a data frame, or a Dask array or data frame."""
         last = self.coef_ * self.scale_ if self.warm_start and hasattr(self, "coef_") else None
         treatment, tol, settings = self._begin(X, y)
-        alpha, fusion = _checks.number(self.alpha, "alpha"), _checks.number(self.fusion, "fusion")
+        alpha = _checks.number(self.alpha, "alpha")
         if alpha == 0:
             raise ValueError("alpha is zero, which is plain least squares: use LinearRegression.")
         source: Source
@@ -87,6 +97,7 @@ class ClusteredLasso(ClusteredModel):
             source = Parts(self._lazy_rows(X, y, sample_weight).reduce(), treatment)
         else:
             source = self._rows(X, y, sample_weight, treatment)
+        source, fusion = self._with_blocks(source, self.fusion)
         prepared = source.prepare()
         start = last if last is not None and len(last) == len(prepared.scale) else None
         beta = alpha * prepared.weight

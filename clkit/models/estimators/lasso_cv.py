@@ -17,7 +17,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 from clkit import _checks
 from clkit.models.estimators.base import ClusteredModel
 from clkit.models.fitting.fit import fit
-from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.prepared import Prepared
 from clkit.models.fitting.rows import Parts, Rows, Source
 from clkit.models.large.pairing import is_lazy, require_order
 from clkit.models.tuning.copies import find_copies
@@ -48,7 +48,7 @@ class ClusteredLassoCV(ClusteredModel):
         Folds to work on at once: on threads, or through the joblib backend that is in use.
     verbose : bool
         Show a progress bar, with the time left, on standard error.
-    fit_intercept, standardize, refit, method, tol, max_iter
+    blocks, l1, fit_intercept, standardize, refit, method, tol, max_iter
         As for `ClusteredLasso`. They apply inside each fold too, where the gap may be 100 times `tol`.
 
     Attributes
@@ -64,6 +64,8 @@ class ClusteredLassoCV(ClusteredModel):
         alphas: int | ArrayLike | None = None,
         fusions: ArrayLike = FUSIONS,
         alpha1_min: float | None = None,
+        blocks: ArrayLike | None = None,
+        l1: ArrayLike = 1.0,
         cv: Any = None,
         rule: str = "min",
         fit_intercept: bool = True,
@@ -78,6 +80,8 @@ class ClusteredLassoCV(ClusteredModel):
         self.alphas = alphas
         self.fusions = fusions
         self.alpha1_min = alpha1_min
+        self.blocks = blocks
+        self.l1 = l1
         self.cv = cv
         self.rule = rule
         self.fit_intercept = fit_intercept
@@ -106,6 +110,7 @@ class ClusteredLassoCV(ClusteredModel):
             source = self._rows(X, y, sample_weight, treatment)
             require_order(groups, "groups")
             splits = self._splits(len(source.y), groups, source)
+        source = self._with_blocks(source, 1.0)[0]
         prepared = source.prepare()
         tuning = Tuning.plan(prepared, self.fusions, self.alphas, self.alpha1_min)
         with _progress_bar(self.verbose) as update:

@@ -58,4 +58,5 @@ def treatment_of(X: Any, y: Any, intercept: bool, standardize: bool) -> Treatmen
     refuse_dates(y, "y")
     _warn_of_levels(X)
     single = [str(kind).lower() in ("float32", "float[pyarrow]") for _, kind in _types(X)]
-    return Treatment(intercept, standardize, rounding=np.where(single, SINGLE_ROUNDING, ROUNDING))
+    rounding, names = np.where(single, SINGLE_ROUNDING, ROUNDING), [name for name, _ in _types(X)]
+    return Treatment(intercept, standardize, rounding=rounding, column_names=names if any(names) else None)

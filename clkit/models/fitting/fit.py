@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from clkit._typing import Indices, Matrix, Vector
-from clkit.design import DenseDesign, Design
-from clkit.groups import Cluster, cluster_labels, equal_groups
-from clkit.models.fitting.prepare import Prepared
+from clkit._typing import Indices, Vector
+from clkit.design import Design
+from clkit.groups import Cluster
+from clkit.models.fitting.prepared import Prepared
+from clkit.models.fitting.refit import refitted
 from clkit.solvers.api import checked_regularizer
 from clkit.solvers.driver import Driver, Settings
-from clkit.solvers.linalg import factor
-from clkit.solvers.path import follow_path
-from clkit.solvers.problem import Problem
+from clkit.solvers.path import follow, follow_path
 from clkit.solvers.result import Result
 
 
@@ -29,9 +28,13 @@ class Fit:
     refit: bool = False
 
     @cached_property
+    def x(self) -> Vector:
+        """The solver's variables, after any refit."""
+        return refitted(self.prepared, self.result.x) if self.refit else self.result.x
+
+    @cached_property
     def values(self) -> Vector:
-        x = self.result.x
-        return self.prepared.widen(_least_squares(self.prepared.design, x) if self.refit else x)
+        return self.prepared.widen(self.x)
 
     @cached_property
     def coef(self) -> Vector:
@@ -39,26 +42,27 @@ class Fit:
 
     @property
     def intercept(self) -> float:
-        return self.prepared.y_mean - float(self.prepared.mean @ self.coef)
+        centred = self.prepared.y_mean + self.x[len(self.prepared.kept) :].sum()
+        return float(centred - self.prepared.mean @ self.coef)
 
     @cached_property
     def labels(self) -> Indices:
-        return cluster_labels(self.prepared.widen(self.result.x))
+        return self.prepared.labels(self.result.x)
 
     @cached_property
     def clusters(self) -> tuple[Cluster, ...]:
-        columns = (self.prepared.kept[cluster.indices] for cluster in self.result.clusters)
+        columns = (self.prepared.kept[members] for members in self.prepared.clusters(self.result.x).split())
         return tuple(Cluster(float(self.values[indices[0]]), indices) for indices in columns)
 
     @property
     def n_clusters(self) -> int:
-        return len(equal_groups(self.result.x))
+        return self.prepared.n_clusters(self.result.x)
 
     @property
     def training_error(self) -> float:
         """The mean squared error on the rows that were fitted."""
         design = self.prepared.design
-        r = design.residual(self.values[self.prepared.kept]) if design.n else design.b
+        r = design.residual(self.x) if design.n else design.b
         return design.inner(r, r) / self.prepared.weight
 
     @property
@@ -72,34 +76,7 @@ class Fit:
     @property
     def fusion(self) -> float | None:
         """None when β = 0."""
-        return self.rho * max(self.prepared.design.n, 1) / self.beta if self.beta else None
-
-
-def _least_squares(design: Design, x: Vector) -> Vector:
-    """The unpenalised values of x's clusters; the ones nearest to x's if there are many."""
-    groups = equal_groups(x)
-    if not len(groups):
-        return x
-    Z, z = design.combine(groups), x[groups.leaders]
-    norms = np.sqrt(np.where(Z.column_squares > 0, Z.column_squares, 1.0))
-    G, r = Z.gram / np.outer(norms, norms), Z.residual(z)
-    change: np.ndarray
-    if _is_well_conditioned(G):
-        change = factor(G)(-Z.rmatvec(r) / norms)
-    elif isinstance(Z, DenseDesign):
-        change = np.linalg.lstsq(Z.A / norms, -r)[0]
-    else:
-        change = np.linalg.lstsq(G, -Z.rmatvec(r) / norms)[0]
-    return groups.spread(z + change / norms, len(x))
-
-
-def _is_well_conditioned(G: Matrix) -> bool:
-    """Whether every eigenvalue of this correlation matrix is above 1e-7. It is far cheaper than an SVD."""
-    try:
-        np.linalg.cholesky(G - 1e-7 * np.eye(len(G)))
-    except np.linalg.LinAlgError:
-        return False
-    return True
+        return self.rho * self.prepared.n_paired / self.beta if self.beta else None
 
 
 def _intercept_only(design: Design, method: str) -> Result:
@@ -119,12 +96,14 @@ def fit(
 ) -> Fit:
     """Solve once. `start` is a warm start on the scale of `Fit.values`."""
     design = prepared.design
-    problem = Problem(design, checked_regularizer(beta, rho, design.n), tol)
+    checked_regularizer(beta, rho, design.n)
     if not design.n:
         return Fit(prepared, beta, rho, _intercept_only(design, settings.method))
-    driver = Driver(settings)
-    x = np.zeros(design.n) if start is None else start[prepared.kept]
-    return Fit(prepared, beta, rho, driver.run(problem, problem.step_at(x)), refit)
+    driver, problem = Driver(settings), prepared.problem(beta, rho, tol)
+    step = prepared.origin(problem)
+    if start is not None:
+        step = problem.step_at(np.append(start[prepared.kept], step.x[len(prepared.kept) :]))
+    return Fit(prepared, beta, rho, driver.run(problem, step), refit)
 
 
 def fit_path(
@@ -137,10 +116,13 @@ def fit_path(
 ) -> Iterator[Fit]:
     """Solve at each β in turn, warm-started."""
     design, betas = prepared.design, [float(beta) for beta in betas]
-    results = (
-        follow_path(design, betas, fusion, tol, settings)
-        if design.n
-        else (_intercept_only(design, settings.method) for _ in betas)
-    )
+    if not design.n:
+        results: Iterator[Result] = (_intercept_only(design, settings.method) for _ in betas)
+    elif prepared.layout:
+        problem = prepared.problem(1.0, prepared.rho(1.0, fusion), tol)
+        prepared.origin(problem)  # so that an error names the user's columns
+        results = follow(problem, betas, settings)
+    else:
+        results = follow_path(design, betas, fusion, tol, settings)
     for beta, result in zip(betas, results, strict=True):
         yield Fit(prepared, beta, prepared.rho(beta, fusion), result, refit)

@@ -1,15 +1,22 @@
 """Reduce regression with an intercept, weights and scaling to the solver's plain problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
 from clkit._typing import Indices, Matrix, Vector
-from clkit.design import DenseDesign, Design, GramDesign, SparseDesign
+from clkit.design import DenseDesign, GramDesign, SparseDesign
+from clkit.design.base import ColumnDesign
 from clkit.design.intake import require_moderate
 from clkit.design.moments import Moments
+from clkit.losses import LIKELIHOODS
+from clkit.models.fitting.layout import Layout
+from clkit.models.fitting.prepared import Prepared
+
+_Built: TypeAlias = tuple[ColumnDesign, Indices, Vector, Vector]  # with kept, mean and scale
 
 ROUNDING = 64 * float(np.finfo(float).eps)
 
@@ -20,35 +27,13 @@ class Treatment:
     standardize: bool = False
     # A column is constant if its standard deviation is within this share of its mean, as a sum of shares is.
     rounding: float | Vector = field(default=ROUNDING, kw_only=True, compare=False)
+    loss: str = field(default="squared", kw_only=True)
+    layout: Layout | None = field(default=None, kw_only=True, compare=False)
+    column_names: Sequence[str] | None = field(default=None, kw_only=True, compare=False, repr=False)
 
-
-@dataclass(frozen=True)
-class Prepared:
-    """A = √w·(X − mean)/scale on the kept columns, and b = √w·(y − y_mean).
-
-    With an intercept, constant columns are not kept. The vectors here cover all of X's columns.
-    """
-
-    design: Design
-    weight: float  # the sum of the weights, which is m without them
-    kept: Indices
-    mean: Vector
-    scale: Vector
-    y_mean: float
-
-    @cached_property
-    def beta_unit(self) -> float:
-        """‖Aᵀb‖∞, so that β = α₁ times this. It is 1 if x = 0 at every β."""
-        return float(np.abs(self.design.Atb).max(initial=0.0)) or 1.0
-
-    def rho(self, beta: float, fusion: float) -> float:
-        return beta * fusion / max(self.design.n, 1)
-
-    def widen(self, x: Vector) -> Vector:
-        """A solver's vector, with zeros for the columns that were not kept."""
-        wide = np.zeros(len(self.mean))
-        wide[self.kept] = x
-        return wide
+    @property
+    def is_squared(self) -> bool:
+        return self.loss == "squared"
 
 
 def _centre(v: Matrix, weights: Vector) -> tuple[Matrix, Vector]:
@@ -75,7 +60,7 @@ def _spreads(
     return varies, np.where(varies, deviations, 1.0)
 
 
-def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Design, Indices, Vector, Vector]:
+def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> _Built:
     n = X.shape[1]
     A, kept, mean, scale = X, np.arange(n), np.zeros(n), np.ones(n)
     if treatment.intercept or treatment.standardize:
@@ -91,16 +76,17 @@ def _dense(X: Matrix, b: Vector, w: Vector, treatment: Treatment) -> tuple[Desig
         del centred
     if treatment.standardize:
         A = np.divide(A, scale[kept], out=None if A is X else A)
-    if (w != 1).any():
+    if not treatment.is_squared:
+        A = np.column_stack((A, np.ones(len(A)))) if treatment.intercept else A
+    elif (w != 1).any():
         A = np.multiply(A, np.sqrt(w)[:, None], out=None if A is X else A)
     return DenseDesign(A, b), kept, mean, scale
 
 
-def _sparse(
-    X: sp.csc_array, b: Vector, w: Vector, treatment: Treatment
-) -> tuple[Design, Indices, Vector, Vector]:
+def _sparse(X: sp.csc_array, b: Vector, w: Vector, treatment: Treatment) -> _Built:
     (m, n), weight = X.shape, w.sum()
     kept, mean, scale, offset = np.arange(n), np.zeros(n), np.ones(n), None
+    roots = np.sqrt(w) if treatment.is_squared else np.ones(m)
     if treatment.intercept or treatment.standardize:
         # Only a column that is mostly stored can have a mean far above its spread. Those are centred
         # outright. For the rest, subtracting the mean after each product loses nothing.
@@ -118,32 +104,51 @@ def _sparse(
         varies, scale = _spreads(squares, abs(S).T @ w > 0, means, weight, treatment)
         if treatment.intercept:
             mean, kept = means, np.flatnonzero(varies)
-            X, offset = S if len(kept) == n else S[:, kept], (np.sqrt(w), (pending / scale)[kept])
-    if treatment.standardize or (w != 1).any():
-        data = X.data * np.sqrt(w)[X.indices] / np.repeat(scale[kept], np.diff(X.indptr))
+            X, offset = S if len(kept) == n else S[:, kept], (roots, (pending / scale)[kept])
+    if treatment.standardize or (roots != 1).any():
+        data = X.data * roots[X.indices] / np.repeat(scale[kept], np.diff(X.indptr))
         X = sp.csc_array((data, X.indices, X.indptr), shape=(m, len(kept)))
+    if offset and not treatment.is_squared:
+        X, offset = (
+            sp.hstack([X, sp.csc_array(roots[:, None])], format="csc"),
+            (roots, np.append(offset[1], 0)),
+        )
     return SparseDesign(X, b, offset), kept, mean, scale
 
 
 def prepare_rows(
-    X: Matrix | sp.csc_array, y: Vector, weights: Vector | None, treatment: Treatment
+    X: Matrix | sp.csc_array,
+    y: Vector,
+    weights: Vector | None,
+    treatment: Treatment,
+    offset: Vector | None = None,
 ) -> Prepared:
     """From finite float64 data, which is left as it is. Sparse X stays sparse."""
-    if weights is None:
-        weights = np.ones(len(y))
-    elif not weights.all():
-        X, y, weights = X[weights > 0], y[weights > 0], weights[weights > 0]
-    if not len(y):
+    weights = np.ones(len(y)) if weights is None else weights
+    offset = np.zeros(len(y)) if offset is None else offset
+    if not weights.any():
         raise ValueError("The sample weights are all zero; at least one must be positive.")
-    centred, y_mean = _centre(y, weights) if treatment.intercept else (y, 0.0)
+    if kind := LIKELIHOODS.get(treatment.loss):
+        kind(y, weights).check("y")
+    if not weights.all():
+        X, y, weights, offset = (values[weights > 0] for values in (X, y, weights, offset))
+    if kind:
+        b, y_mean = -offset, np.zeros(())
+    else:
+        centred, y_mean = _centre(y - offset, weights) if treatment.intercept else (y - offset, np.zeros(()))
+        b = centred * np.sqrt(weights)
     with np.errstate(over="ignore", invalid="ignore"):
-        build = _sparse if sp.issparse(X) else _dense
-        design, kept, mean, scale = build(X, centred * np.sqrt(weights), weights, treatment)
+        design, kept, mean, scale = (_sparse if sp.issparse(X) else _dense)(X, b, weights, treatment)
         if not np.isfinite(scale).all():
             raise ValueError("X is too large to square in floating point; rescale it.")
         if len(kept):
-            require_moderate(design, ("X", "y"))
-    return Prepared(design, float(weights.sum()), kept, mean, scale, float(y_mean))
+            require_moderate(design.with_b(y) if kind else design, ("X", "y"))
+    layout = treatment.layout or (Layout.keeping(len(mean), []) if kind else None)
+    layout = layout and layout.on(kept, design.n > len(kept))
+    likelihood, weight = kind(y, weights) if kind else None, float(weights.sum())
+    return Prepared(
+        design, weight, kept, mean, scale, float(y_mean), layout, likelihood, treatment.column_names
+    )
 
 
 def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
@@ -164,4 +169,5 @@ def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
     if treatment.standardize:
         gram /= np.outer(s, s)
     design = GramDesign(gram, G[kept, n] / s, float(G[n, n]))
-    return Prepared(design, moments.weight, kept, mean[:n], scale, float(mean[n]))
+    layout = treatment.layout and treatment.layout.on(kept, intercept=False)
+    return Prepared(design, moments.weight, kept, mean[:n], scale, float(mean[n]), layout)

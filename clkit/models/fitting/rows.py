@@ -12,9 +12,11 @@ from clkit import _checks
 from clkit._typing import Indices, Matrix, Vector
 from clkit.design.intake import as_matrix, require_finite
 from clkit.design.moments import Moments, total
-from clkit.models.fitting.prepare import Prepared, Treatment, prepare_moments, prepare_rows
+from clkit.losses import LIKELIHOODS
+from clkit.models.fitting.prepare import Treatment, prepare_moments, prepare_rows
+from clkit.models.fitting.prepared import Prepared
 
-Scorer: TypeAlias = Callable[[Vector, float], float]  # (coef, intercept) ↦ mean squared error
+Scorer: TypeAlias = Callable[[Vector, float], float]  # (coef, intercept) ↦ mean squared error, or deviance
 
 
 def checked_weights(sample_weight: ArrayLike | None, m: int) -> Vector | None:
@@ -59,12 +61,14 @@ class Rows:
     def scorer(self, rows: Indices) -> Scorer:
         X, y, weights = self.take(rows)
         shares = np.full(len(y), 1 / len(y)) if weights is None else weights / weights.sum()
+        kind = LIKELIHOODS.get(self.treatment.loss)
 
         def error(coef: Vector, intercept: float) -> float:
             support = np.flatnonzero(coef != 0)
             is_thin = len(support) < len(coef) / 8 and X.size > 100_000
             fitted = X[:, support] @ coef[support] if is_thin else X @ coef
-            return float((fitted + intercept - y) ** 2 @ shares)
+            eta = fitted + intercept
+            return float((2 * kind.terms(eta, y) if kind else (eta - y) ** 2) @ shares)
 
         return error
 

@@ -34,7 +34,7 @@ def find_copies(X: Any, y: Vector, codes: Indices | None = None) -> Indices | No
     observed, chance = counts @ (counts - 1.0) / (m * (m - 1.0)), 1.0
     for table in tables:
         for tally in _value_counts(table):
-            chance *= tally @ (tally - 1.0) / (m * (m - 1.0))
+            chance *= float(tally @ (tally - 1.0)) / (m * (m - 1.0))
             if observed > FAR_MORE * chance:
                 return labels
     return None

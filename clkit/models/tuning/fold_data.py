@@ -7,7 +7,7 @@ import numpy as np
 
 from clkit.data.memory import available_memory
 from clkit.design.moments import Moments
-from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.prepared import Prepared
 from clkit.models.fitting.rows import Parts, Rows, Source
 from clkit.models.tuning.folds import Split, common_parts
 
@@ -58,7 +58,7 @@ def fit_in_memory(folds: Sequence[FoldData]) -> bool:
 def _summary(rows: Rows, splits: Sequence[Split]) -> tuple[Parts, list[Split]] | None:
     """For tall data, one pass gives the Gram matrix of each part. A fold's is then a sum of those."""
     X, (m, n) = rows.X, rows.X.shape
-    if not isinstance(X, np.ndarray) or m < 2 * n or n > GRAM_LIMIT:
+    if not (isinstance(X, np.ndarray) and rows.treatment.is_squared) or m < 2 * n or n > GRAM_LIMIT:
         return None
     found = common_parts(m, splits, min(MOST_PARTS, available_memory() // (32 * n * n)))
     if found is None:

@@ -10,9 +10,8 @@ import numpy as np
 
 from clkit._typing import Matrix, Vector
 from clkit.models.fitting.fit import Fit, fit, fit_path
-from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.prepared import Prepared
 from clkit.models.tuning.fold_data import FoldData
-from clkit.regularizer import Regularizer
 from clkit.solvers.driver import Settings
 
 LEG = 15  # the points of a path that one task solves
@@ -26,7 +25,7 @@ def sharpened(found: Fit, settings: Settings) -> Fit:
     result, x = found.result, found.result.x
     if not result.converged or result.gap < 1e-13:
         return found
-    share = 1 - Regularizer(found.beta, found.rho, len(x))(x) / result.objective
+    share = 1 - found.prepared.penalty(found.beta, found.rho)(x) / result.objective
     if result.gap <= SHARP * share:
         return found
     tol = max(0.1 * SHARP * share, 1e-14)

@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from clkit import _checks
 from clkit._typing import Matrix, Vector
-from clkit.models.fitting.prepare import Prepared
-from clkit.solvers.path import largest_beta
+from clkit.models.fitting.prepared import Prepared
 
 FUSIONS = (0.0, 0.3, 1.0, 3.0, 10.0)
 POINTS, ALPHA1_MIN = 50, 1e-3
@@ -25,15 +24,10 @@ def beta_grid(
     points = _checks.count(alphas, "alphas", 1)
     if not _checks.number(alpha1_min, "alpha1_min", positive=True) < 1:
         raise ValueError(f"alpha1_min must be below 1, not {alpha1_min}.")
-    first = first_beta(prepared, fusion) or 1.0
+    first = prepared.first_beta(fusion) or 1.0
     last = alpha1_min * prepared.beta_unit
     # With strong fusion, x can be zero already at that α₁.
     return np.geomspace(first, last if last < first else alpha1_min * first, points)
-
-
-def first_beta(prepared: Prepared, fusion: float) -> float:
-    """The smallest β at which every coefficient is zero."""
-    return largest_beta(prepared.design, fusion) if prepared.design.n else 0.0
 
 
 def abreast(grid: Matrix) -> Matrix:

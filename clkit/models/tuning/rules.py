@@ -67,7 +67,7 @@ def choose(curves: Curves, rule: str) -> Place:
         return best
     bound = curves.mean[best] + curves.standard_error[best]
     close = [place for place in offers(curves, rule) if curves.mean[place] <= bound]
-    return min(close, key=lambda place: round(curves.mean_size[place], 9))
+    return min(close, key=lambda place: round(float(curves.mean_size[place]), 9))
 
 
 def offers(curves: Curves, rule: str) -> list[Place]:

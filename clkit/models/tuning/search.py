@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from clkit import _checks
 from clkit._typing import Matrix, Vector
 from clkit.models.fitting.fit import fit
-from clkit.models.fitting.prepare import Prepared
+from clkit.models.fitting.prepared import Prepared
 from clkit.models.fitting.rows import Parts, Source
 from clkit.models.tuning import grids, rules
 from clkit.models.tuning.engine import Curves, Fold, Scores, Validation
@@ -39,6 +39,7 @@ class Tuning:
     unit: float  # the alpha at which the whole data's α₁ is 1
     automatic: bool  # whether the grid comes from the data
     adaptive: bool  # whether the errors decide where it ends, which may be before or after its last point
+    measure: str = "MSE"  # or "deviance"
     uncertified: int = 0
     interrupted: bool = False
     fraction: float = 0.0  # of the work that is done
@@ -64,7 +65,8 @@ class Tuning:
         if adaptive := alphas is None and alpha1_min is None:
             grid = grids.abreast(grid)
         automatic = alphas is None or not np.ndim(alphas)
-        return cls(fusions, grid / whole.weight, whole.beta_unit / whole.weight, automatic, adaptive)
+        unit, measure = whole.beta_unit / whole.weight, "deviance" if whole.likelihood else "MSE"
+        return cls(fusions, grid / whole.weight, unit, automatic, adaptive, measure)
 
     def search(
         self,
@@ -227,7 +229,7 @@ class Tuning:
             # The first point stands for the empty model. A refit would give full weight to a feature that
             # had just entered in a fold, and credit the empty model with that fold's error.
             for prepared in held or (data.prepare() for data in folds):
-                firsts = [grids.first_beta(prepared, fusion) / prepared.weight for fusion in self.fusions]
+                firsts = [prepared.first_beta(fusion) / prepared.weight for fusion in self.fusions]
                 grid[:, 0] = np.maximum(grid[:, 0], firsts)
         if not elsewhere:
             watch = settings.callback

@@ -65,7 +65,8 @@ def draw_path(ax: Axes, path: Path, names: Sequence[str] | None) -> None:
         ax.legend(ax.lines, texts, loc="center left", bbox_to_anchor=(1, 0.5), prop=font, title=title)
     ax.plot(path.alpha1s, np.zeros(len(path)), color=ZERO, linewidth=0.8, zorder=0)
     ylabel = "coefficient" if (path._scale == 1).all() else "effect per standard deviation"
-    ax.set(xscale="log", xlabel=r"$\alpha_1$", ylabel=ylabel, title=f"Path at fusion {path.fusion:g}")
+    fusion = "" if np.ndim(path.fusion) else f" at fusion {path.fusion:g}"
+    ax.set(xscale="log", xlabel=r"$\alpha_1$", ylabel=ylabel, title=f"Path{fusion}")
     ax.autoscale_view()
     ax.xaxis.set_inverted(True)
 
