@@ -34,7 +34,9 @@ class LabelledSource(LoadedSource):
         columns, codes, unlabelled = {}, {}, []
         for j, (name, values) in enumerate(frame.items()):
             column = pa.array(values, from_pandas=True)
-            labels = (catalog or about.value_labels).get(wanted := about.variable_to_label.get(name))
+            wanted = about.variable_to_label.get(name) or ""
+            # In SAS, a width may follow the name of the labels.
+            labels = catalog.get(wanted.rstrip("0123456789.")) if catalog else about.value_labels.get(wanted)
             if wanted and not labels and self._should_have_labels(wanted):
                 unlabelled.append(name)
             if labels:
