@@ -8,8 +8,9 @@ import typer
 
 from clkit import _checks
 from clkit.data import EXAMPLES, ReadOptions
-from clkit.models.fitting.recipe import LOSS_OF, Recipe
-from clkit.models.study import ALPHA1, FUSION, Origin, Penalties
+from clkit.models.fitting.features import LOSS_OF, Recipe
+from clkit.models.fitting.penalties import ALPHA1, FUSION, Penalties
+from clkit.models.loading import Origin
 from clkit.solvers.driver import Callback, Settings
 from clkit.solvers.methods import METHODS
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from clkit import settings
 from clkit.cli.console import notice, progress_bar
 from clkit.models.large.scheduler import connect
-from clkit.models.study import Study, open_study
+from clkit.models.loading import Study, open_study
 from clkit.report.files import check_destination
 from clkit.settings import Grid as Grid
 from clkit.settings import Penalty as Penalty

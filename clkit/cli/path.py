@@ -8,8 +8,8 @@ from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
 from clkit.cli.options import Data, Grid, Output, Solver, Workers, option
 from clkit.models.fitting.fit import Fit, fit_path
+from clkit.models.fitting.penalties import FUSION
 from clkit.models.paths import collect
-from clkit.models.study import FUSION
 from clkit.models.tuning.grids import beta_grid
 from clkit.report.summary import describe_path, write_path
 from clkit.report.tables import heading, path_table

@@ -8,7 +8,7 @@ from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, polite_interrupt, progress_bar, show, show_json
 from clkit.cli.options import Data, Everything, Output, Penalty, Solver, Workers
 from clkit.models.fitting.fit import Fit, fit
-from clkit.models.study import Study
+from clkit.models.loading import Study
 from clkit.report.model_file import save_model
 from clkit.report.summary import describe_fit, write_coefficients
 from clkit.report.tables import fit_report

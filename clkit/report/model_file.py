@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from clkit.data import DataError, Encoder
+from clkit.models.fitting.features import Recipe
 from clkit.models.fitting.fit import Fit
-from clkit.models.fitting.recipe import Recipe
-from clkit.models.study import Study
+from clkit.models.loading import Study
 from clkit.report.files import write_json
 from clkit.report.saved_model import FAMILIES, SavedModel
 from clkit.report.summary import describe_penalties

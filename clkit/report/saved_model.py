@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from clkit._typing import Indices, Vector
 from clkit.data import Coded, Encoder
 from clkit.data.generated.expansion import monomial_factors
-from clkit.models.fitting.recipe import Recipe
+from clkit.models.fitting.features import Recipe
 
 FAMILIES = ("gaussian", "binomial", "poisson")
 

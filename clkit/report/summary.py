@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from clkit.models.fitting.fit import Fit
+from clkit.models.loading import Study
 from clkit.models.paths import Path
-from clkit.models.study import Study
 from clkit.models.tuning.search import Tuning
 from clkit.report.clusters import Ranking
 from clkit.report.files import write_csv, write_json

@@ -7,8 +7,8 @@ from rich.table import Table
 from rich.text import Text
 
 from clkit.models.fitting.fit import Fit
+from clkit.models.loading import Study
 from clkit.models.paths import Path
-from clkit.models.study import Study
 from clkit.models.tuning.search import Tuning
 from clkit.report.clusters import Ranking
 from clkit.report.summary import path_points

@@ -10,7 +10,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 
 from clkit.cli.options import Data
-from clkit.models.study import Study, open_study
+from clkit.models.loading import Study, open_study
 from clkit.report.text import printable
 from clkit.tui.dialogs.opening import Open
 from clkit.tui.dialogs.reading import Help

@@ -11,7 +11,8 @@ from typing import Any
 from clkit import _checks
 from clkit._typing import Vector
 from clkit.cli.options import Data, Penalty, Solver
-from clkit.models.study import ALPHA1, FUSION, Study
+from clkit.models.fitting.penalties import ALPHA1, FUSION
+from clkit.models.loading import Study
 
 LABELS = {"alpha1": "α₁", "fusion": "fusion", "beta": "β", "rho": "ρ", "tol": "tolerance"}
 _RUNGS = (1, 1.5, 2, 3, 5, 7)

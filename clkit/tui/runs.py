@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from clkit.models.fitting.fit import Fit, fit, fit_path
-from clkit.models.study import Study
+from clkit.models.loading import Study
 from clkit.models.tuning.grids import POINTS
 from clkit.models.tuning.search import Tuning
 from clkit.report.model_file import save_model

@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 from clkit.models.fitting.fit import fit
-from clkit.models.study import open_study
+from clkit.models.loading import open_study
 from clkit.report.figures import fit_figure
 from clkit.report.figures.style import COLOURS, fonts, mark
 from clkit.settings import Data

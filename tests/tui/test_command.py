@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from clkit.cli.app import app
 from clkit.cli.options import Data, Penalty, Solver
 from clkit.models.fitting.fit import fit
-from clkit.models.study import open_study
+from clkit.models.loading import open_study
 from clkit.tui.request import Request, Setup
 
 

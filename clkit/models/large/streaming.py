@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from clkit.data import Block
 from clkit.design.moments import Moments
-from clkit.models.fitting.recipe import Recipe
+from clkit.models.fitting.features import Recipe
 from clkit.models.large.capacity import require_gram
 from clkit.models.tuning.folds import fold_of
 

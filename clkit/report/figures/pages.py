@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from clkit.models.fitting.fit import Fit
+from clkit.models.loading import Study
 from clkit.models.paths import Path
-from clkit.models.study import Study
 from clkit.models.tuning.search import Tuning
 from clkit.report.clusters import Ranking
 from clkit.report.figures.coefficients import draw_coefficients

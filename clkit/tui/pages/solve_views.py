@@ -8,7 +8,7 @@ import numpy as np
 
 from clkit._typing import Indices, Vector
 from clkit.groups import Groups, equal_groups
-from clkit.models.study import Study
+from clkit.models.loading import Study
 from clkit.report.text import member_list
 from clkit.solvers.result import Progress
 from clkit.tui.look import GLYPHS, Palette, duration, figure, short
