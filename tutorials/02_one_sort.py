@@ -1,8 +1,8 @@
 # %% [markdown]
 # # 2. From n² pairs to one sort
 #
-# The penalty contains g(x) = Σ_{i<j} |xᵢ − xⱼ|. With a million coefficients, that is half a trillion terms,
-# and a solver needs it again and again. **Can we get the sum without visiting the pairs?**
+# The penalty contains g(x) = $\sum_{i<j}$ |xᵢ − xⱼ|. With a million coefficients, that is half a trillion
+# terms, and a solver needs it again and again. **Can we get the sum without visiting the pairs?**
 #
 # We can, and everything else in the paper follows from how. From here on we use `clkit.reference`: the
 # paper's formulas in plain NumPy, under the paper's names, and short enough to read.
@@ -135,7 +135,7 @@ print(f"The figure is in {picture}")
 # %% [markdown]
 # ## Exercise
 #
-# A related model, OSCAR, penalises Σ_{i<j} max(|xᵢ|, |xⱼ|). Use the same counting to write that as an
+# A related model, OSCAR, penalises $\sum_{i<j}$ max(|xᵢ|, |xⱼ|). Use the same counting to write that as an
 # ordered sum. What is sorted, and what are the weights? Check your formula by hand on (2, −7, 1, 4), and
 # against the pairs on a random vector. Which of the two penalties treats 3 and −3 as a cluster?
 #

@@ -26,7 +26,7 @@ y, beta, rho = np.array([14.0, -3, 22, -20, 15, -7]), 2, 3
 # %% [markdown]
 # ## Sort and shift
 #
-# Leave β aside for now, and write S_ρ(y) for the minimiser of ½‖x − y‖² + ρ g(x), where g is the sum over
+# Leave β aside for now, and write $S_ρ(y)$ for the minimiser of ½‖x − y‖² + ρ g(x), where g is the sum over
 # pairs. It keeps the order of y. If two of its entries were the wrong way round, swapping them would bring x
 # closer to y and leave g as it was.
 #
@@ -35,7 +35,7 @@ y, beta, rho = np.array([14.0, -3, 22, -20, 15, -7]), 2, 3
 #
 # $$ \tfrac12 ‖x − y^↓‖^2 + ρ⟨w, x⟩ = \tfrac12 ‖x − (y^↓ − ρw)‖^2 + \text{a constant}. $$
 #
-# The answer is the point of D nearest to y↓ − ρw, written Π_D(y↓ − ρw). This is **Proposition 2**.
+# The answer is the point of D nearest to y↓ − ρw, written $Π_D$(y↓ − ρw). This is **Proposition 2**.
 
 # %%
 order = np.argsort(-y)
@@ -94,9 +94,9 @@ assert np.array_equal(pava(shifted), pooled)
 # %% [markdown]
 # ## Threshold
 #
-# Put the entries back in their places, and we have S_ρ(y). To bring in β, soft-threshold that
+# Put the entries back in their places, and we have $S_ρ(y)$. To bring in β, soft-threshold that
 # (**Proposition 3**). Why is it so simple? Thresholding never reverses an order and never breaks a tie, so
-# the pairwise forces that were in balance at S_ρ(y) are still available afterwards.
+# the pairwise forces that were in balance at $S_ρ(y)$ are still available afterwards.
 #
 # $$ \operatorname{Prox}_p(y)_i = \operatorname{sign}(s_i) \max(|s_i| − β,\ 0), \qquad s = S_ρ(y). $$
 

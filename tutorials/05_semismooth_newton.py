@@ -223,7 +223,7 @@ assert descent[len(sizes) - 1] > 1e9 * sizes[-1]
 #
 # Z is made from the columns of A that lie in non-zero clusters, and the others never enter the system. The
 # sparser and more clustered the solution, the cheaper the step. The paper calls this *second-order sparsity*.
-# (Its §3.3 writes Z as two parts, A_γ for the clusters of one and A_α Ũ for the rest.)
+# (Its §3.3 writes Z as two parts, $A_γ$ for the clusters of one and $A_α$ Ũ for the rest.)
 
 # %%
 blocks = clkit.jacobian(*prox_arguments(sub, iterates[-2])).blocks

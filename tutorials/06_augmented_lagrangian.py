@@ -74,9 +74,9 @@ for sigmas, divisors in [([1, 1, 1, 1], [1, 2, 4, 8]), ([1, 3, 9, 27], [1, 4, 40
 #
 # $$ v = \operatorname{Prox}_p(v) + \operatorname{Prox}_{p^*}(v). $$
 #
-# Here is why. Let z = Prox_p(v) and u = v − z. The condition for z to be the minimiser is that u is a
-# subgradient of p at z, which for our p means that u is in C and ⟨u, z⟩ = p(z). Any other u′ in C has
-# ⟨u′, z⟩ ≤ p(z), so ⟨u′ − u, v − u⟩ ≤ 0. That is the condition for u to be the point of C nearest to v.
+# Here is why. Let z = $\operatorname{Prox}_p(v)$ and u = v − z. The condition for z to be the minimiser is
+# that u is a subgradient of p at z, which for our p means that u is in C and ⟨u, z⟩ = p(z). Any other u′ in C
+# has ⟨u′, z⟩ ≤ p(z), so ⟨u′ − u, v − u⟩ ≤ 0. That is the condition for u to be the point of C nearest to v.
 # For the lasso, it says that what soft-thresholding takes away is v clipped to the box.
 
 # %%
@@ -99,9 +99,9 @@ assert np.isclose((v - z) @ z, reference.penalty(z, beta=1, rho=0.25))
 #
 # $$ u = v − \operatorname{Prox}_p(v), \qquad x − σ(A^T ξ + u) = σ(v − u) = σ \operatorname{Prox}_p(v). $$
 #
-# The right side is tutorial 5's x(ξ), with x̃ = x. And at this u, σ‖u − v‖²/2 is ‖x(ξ)‖²/2σ, so the Lagrangian
-# is exactly ψ(ξ). The two methods are the same, and the coefficients are the multipliers of the dual problem.
-# This is **Algorithm 1**, SSNAL: the semismooth Newton augmented Lagrangian method.
+# The right side is tutorial 5's x(ξ), with x̃ = x. And at this u, σ‖u − v‖²/2 is ‖x(ξ)‖²/2σ, so the
+# Lagrangian is exactly ψ(ξ). The two methods are the same, and the coefficients are the multipliers of the
+# dual problem. This is **Algorithm 1**, SSNAL: the semismooth Newton augmented Lagrangian method.
 
 # %%
 A, b, x, xi, sigma = np.array([[3.0, 1.0]]), np.array([2.0]), np.array([1.0, -1.0]), np.array([-2.0]), 2
@@ -126,8 +126,8 @@ assert np.allclose(x - sigma * violation, reference.prox(x - sigma * A.T @ xi, s
 # $$ \text{(A)}\ \ \frac{ε_k}{\sqrt σ}, \qquad \text{(B1)}\ \ δ_k \sqrt σ\,‖A^T ξ + u‖, \qquad
 #    \text{(B2)}\ \ δ'_k\,‖A^T ξ + u‖. $$
 #
-# The numbers ε_k and δ_k must have finite sums, and δ′_k must tend to zero. (A) ensures convergence. The
-# other two keep its speed, by holding the error below the move σ‖Aᵀξ + u‖ that x is about to make.
+# The numbers $ε_k$ and $δ_k$ must have finite sums, and $δ'_k$ must tend to zero. (A) ensures convergence.
+# The other two keep its speed, by holding the error below the move σ‖Aᵀξ + u‖ that x is about to make.
 # `reference.ssnal` chooses the sequences as in this function.
 #
 # In the table, "gap" is a bound on the relative error in P, which the next tutorial derives.
@@ -185,14 +185,15 @@ assert np.allclose(growing.x, rounds(A, b, beta, rho, [3**k for k in range(8)])[
 # $$ φ(x) = \tfrac12 ‖Ax − b‖^2 + p(z) − ⟨y, x − z⟩ + \frac{σ}{2} ‖x − z‖^2
 #    + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
-# Here z is the best one for x, which by completing the square is z = Prox_{p/σ}(x − y/σ). As with ψ, we may
-# hold that minimiser fixed while we differentiate once. To differentiate again, we need its derivative M:
+# Here z is the best one for x, which by completing the square is z = $\operatorname{Prox}_{p/σ}(x − y/σ)$. As
+# with ψ, we may hold that minimiser fixed while we differentiate once. To differentiate again, we need its
+# derivative M:
 #
 # $$ ∇φ(x) = A^T(Ax − b) − y + σ(x − z) + \frac{x − \tilde x}{σ},
 #    \qquad U = A^T A + σ(I − M) + \frac{I}{σ}. $$
 #
 # Newton's method and Armijo's rule are as before, with U in place of V. The round ends with y ← y − σ(x − z)
-# and x̃ ← x. The paper's criterion (A2) lets Newton's method stop once ‖∇φ‖ ≤ (ε_k/σ)·min(1, d), where d is
+# and x̃ ← x. The paper's criterion (A2) lets Newton's method stop once ‖∇φ‖ ≤ ($ε_k$/σ)·min(1, d), where d is
 # the distance that (x, z, y) has moved in this round.
 #
 # Why the last term of φ, the *proximal term*? σ(I − M) stiffens every direction except those along the

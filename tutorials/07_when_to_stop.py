@@ -90,7 +90,7 @@ def certified_gap(A: np.ndarray, b: np.ndarray, x: np.ndarray, beta: float, rho:
 # - r = (−3, −1), and P(x) = 5 + 2 + 2 = 9. So the true error is 1/9.
 # - k = 1 gives 3/2 and k = 2 gives 4/2, so p°(r) = 2 and ξ = (−1.5, −0.5).
 # - D(ξ) = −1.25 + 8 = 6.75, and the gap is 2.25/9 = 1/4.
-# - x − r is b, whose prox is (3, 1). So η_kkt = √2 / (1 + 2 + √10).
+# - x − r is b, whose prox is (3, 1). So $η_{kkt}$ = √2 / (1 + 2 + √10).
 
 # %%
 A, b, x = np.eye(2), np.array([5.0, 1.0]), np.array([2.0, 0.0])
@@ -107,8 +107,8 @@ assert np.isclose(reference.eta_kkt(A, b, x, beta=1, rho=1), np.sqrt(2) / (3 + n
 # ## Change the units
 #
 # Suppose that b was in nanometres, and a colleague records it in metres. Multiply b, β and ρ by the same
-# factor, and the solution is multiplied by it too: it is the same problem. But the "1 +" in η_kkt does not
-# scale. Here both measures judge the useless answer x = 0.
+# factor, and the solution is multiplied by it too: it is the same problem. But the "1 +" in $η_{kkt}$ does
+# not scale. Here both measures judge the useless answer x = 0.
 
 # %%
 rng = np.random.default_rng(0)
@@ -128,9 +128,9 @@ rich.print(table)
 assert eta < 1e-6 < 0.5 < error_at_zero < gap
 
 # %% [markdown]
-# The paper's full rule takes the largest of η_kkt and two more residuals, η_gap and η_D, which have a "1 +"
-# of their own. It serves well on data of ordinary size, and `stop="paper"` selects it. In small units it
-# accepts x = 0 without taking a step. That is why clkit stops on the gap by default, and reports the gap
+# The paper's full rule takes the largest of $η_{kkt}$ and two more residuals, $η_{gap}$ and $η_D$, which have
+# a "1 +" of their own. It serves well on data of ordinary size, and `stop="paper"` selects it. In small units
+# it accepts x = 0 without taking a step. That is why clkit stops on the gap by default, and reports the gap
 # whichever rule you choose.
 
 # %%
@@ -201,8 +201,8 @@ print(f"The figure is in {picture}")
 # ## Exercise
 #
 # The gap bounds the error in the objective. What does it say about the predictions? If x̂ is a solution, show
-# that ½‖A(x − x̂)‖² ≤ P(x) − P(x̂), and so bound ‖Ax − Ax̂‖ by things that a `Result` tells you. Test the bound
-# on solves that `max_iter` cuts short. Then find a problem with two columns which shows that there can be no
-# such bound on ‖x − x̂‖.
+# that ½‖A(x − x̂)‖² ≤ P(x) − P(x̂), and so bound ‖Ax − Ax̂‖ by things that a `Result` tells you. Test the
+# bound on solves that `max_iter` cuts short. Then find a problem with two columns which shows that there can
+# be no such bound on ‖x − x̂‖.
 #
 # The solution is in `solutions/07_when_to_stop.py`. Next: a race, with the gap as the finishing line.
