@@ -74,10 +74,39 @@ def test_each_step_names_a_real_section_as_the_skeleton_does(check):
     ],
 )
 def test_a_mistake_is_caught_at_its_own_step(check, monkeypatch, name, right, wrong, message):
-    monkeypatch.setattr(check, "PATIENCE", 0.3 if "loop" in message else 10)
+    monkeypatch.setattr(check, "PATIENCE", 0.1 if "loop" in message else 10)
+    monkeypatch.setattr(check, "SIMPLIFYING", 0 if "loop" in message else 10)
     step = next(step for step in check.STEPS if step.name == name)
     with pytest.raises(check.Failure, match=message):
         check.check_step(solver(SOLUTION, right, wrong), step)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("x_tilde=x,", "x_tilde=0 * x,", r"ended with x\(ξ\) = \[1.\].*started from x̃ = \[0.\]"),
+        ("xi = newton(sub, xi)", "newton(sub, xi)", "x̃"),
+        (
+            "x = prox(*prox_arguments(sub, xi))\n        if",
+            "x = prox(x - A.T @ xi, beta, rho)\n        if",
+            "x̃",
+        ),
+        ("min(3.0**k, 1e8)", "1", "σ = 1, 1, 1"),
+        ("min(3.0**k, 1e8)", "0.5**k", "σ = 1, 0.5, 0.25"),
+    ],
+)
+def test_a_wrong_outer_loop_is_told_what_it_did(check, right, wrong, message):
+    functions = solver(SOLUTION, right, wrong)
+    newton = functions["newton"]
+    with pytest.raises(check.Failure, match=f"(?s){message}"):
+        check.check_rounds(functions)
+    assert functions["newton"] is newton
+
+
+def test_the_search_for_a_smaller_input_ends_when_time_is_up(check):
+    case = list(check.cases(["v"], 1))[-1]
+    sizes = [check.plainest_complaint(case, lambda case: str(len(case["v"])), seconds) for seconds in (0, 60)]
+    assert sizes == ["8", "1"]
 
 
 def test_a_solver_must_not_return_an_uncertified_answer(check):

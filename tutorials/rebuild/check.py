@@ -7,17 +7,20 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from inputs import Case, cases, smallest
+from inputs import Case, cases, plainest_complaint
+from outer_loop import diagnosis
 from steps import STEPS, SUBPROBLEM, Step
 
 from clkit import reference
 
 TUTORIALS = Path(__file__).resolve().parents[1]
-PATIENCE = 10.0  # seconds of computing, after which a call counts as an endless loop
+PATIENCE = 4.0  # seconds of computing, after which a call counts as an endless loop
+SIMPLIFYING = 3.0  # seconds, after which the search for a smaller failing input ends
 TOL = 1e-8
 
 Solver = dict[str, Any]
@@ -79,8 +82,6 @@ def complaint(solver: Solver, step: Step, case: Case) -> str | None:
         got = patiently(function, *arguments)
     except NotImplementedError:
         raise Failure("It is not written yet.") from None
-    except TimeoutError as error:  # too slow to simplify
-        raise Failure(f"{call}\n  raised    {crash(error, function)}") from None
     except Exception as error:
         return f"{call}\n  raised    {crash(error, function)}\n  expected  {text(wanted)}"
     if text(arguments) != text(given):
@@ -97,11 +98,14 @@ def check_step(solver: Solver, step: Step) -> None:
         raise Failure("There is no function of this name in your file.")
     names = [name for word in step.arguments.split() for name in (SUBPROBLEM if word == "sub" else [word])]
     for case in cases(names, step.repeats):
-        if complaint(solver, step, case):
-            plainest = smallest(case, lambda simpler: complaint(solver, step, simpler))
-            raise Failure(
-                f"The smallest failing input that was found:\n\n{complaint(solver, step, plainest)}"
-            )
+        if found := plainest_complaint(case, partial(complaint, solver, step), SIMPLIFYING):
+            raise Failure(f"The smallest failing input that was found:\n\n{found}")
+
+
+def check_rounds(solver: Solver) -> None:
+    """A wrong outer loop only fails to converge, which says little. So look at its first rounds."""
+    if "solve" in solver and (mistake := diagnosis(solver["solve"], patiently)):
+        raise Failure(mistake)
 
 
 def check_giving_up(solver: Solver) -> None:
@@ -138,17 +142,19 @@ def check_diabetes(solver: Solver) -> str:
 def check(solver: Solver) -> bool:
     """Print a line for each step up to the first failure, and return whether all passed."""
     for number, step in enumerate(STEPS, start=1):
-        label = f"{number:2}/{len(STEPS)} {step.name:16}"
+        print(f"{number:2}/{len(STEPS)} {step.name:16}", end=" ", flush=True)
         try:
+            if step is STEPS[-1]:
+                check_rounds(solver)
             check_step(solver, step)
             if step is STEPS[-1]:
                 check_giving_up(solver)
                 finale = check_diabetes(solver)
         except Failure as failure:
             lesson = next(TUTORIALS.glob(f"{step.tutorial:02}_*.py"))
-            print(f'{label} FAILED\n\n{failure}\n\nRead "{step.section}" in tutorials/{lesson.name}.')
+            print(f'FAILED\n\n{failure}\n\nRead "{step.section}" in tutorials/{lesson.name}.')
             return False
-        print(f"{label} ok", flush=True)
+        print("ok")
     print(f"\n{finale}")
     return True
 

@@ -1,5 +1,6 @@
 """Small inputs for the reader's functions, and the search for the smallest one that fails."""
 
+import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -50,8 +51,12 @@ def simpler(case: Case) -> Iterator[Case]:
                 yield case | {name: changed}
 
 
-def smallest(case: Case, fails: Callable[[Case], object]) -> Case:
-    """Simplify a failing input until every further simplification would pass."""
-    while (smaller := next(filter(fails, simpler(case)), None)) is not None:
-        case = smaller
-    return case
+def plainest_complaint(case: Case, complaint: Callable[[Case], str | None], seconds: float) -> str | None:
+    """None if the case passes. Otherwise simplify it for as long as it still fails, and time is left."""
+    if (found := complaint(case)) is None:
+        return None
+    deadline, candidates = time.process_time() + seconds, simpler(case)
+    while time.process_time() < deadline and (candidate := next(candidates, None)):
+        if words := complaint(candidate):
+            found, candidates = words, simpler(candidate)
+    return found

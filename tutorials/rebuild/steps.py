@@ -72,8 +72,8 @@ def minimiser(**case: Any) -> np.ndarray:
     return list(reference.ssn(**case))[-1]
 
 
-def solution(tol: float, **problem: Any) -> np.ndarray | None:
-    return reference.ssnal(**problem, tol=tol).x if problem["A"].any() else None
+def solution(A: np.ndarray, tol: float, **problem: Any) -> np.ndarray | None:
+    return list(reference.polish(A, x=np.zeros(A.shape[1]), **problem))[-1] if A.any() else None
 
 
 def certified(got: Any, wanted: np.ndarray, tol: float, **problem: Any) -> bool:
