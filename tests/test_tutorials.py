@@ -14,6 +14,7 @@ TUTORIALS = sorted(FOLDER.glob("*.py"))
 SOLUTIONS = sorted(FOLDER.glob("solutions/*.py"))
 
 
+@pytest.mark.tutorial
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize(
     "script", TUTORIALS + SOLUTIONS, ids=lambda path: path.relative_to(FOLDER).as_posix()
