@@ -1,21 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
-export PATH := $(CURDIR)/$(BIN):$(PATH)
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard clkit_ext/*.pyx clkit_ext/*.pxd)
+# uv is much the faster. If only pip is set up for your network, add INSTALL=".venv/bin/pip install".
+INSTALL ?= $(BIN)/uv pip install --python $(BIN)/python
+GET_UV = install --quiet --disable-pip-version-check --no-compile pip uv
+EDITABLE = CLKIT_SKIP_KERNELS=1 $(INSTALL) --quiet --no-build-isolation --editable
+BUILD_TOOLS = $(shell $(PYTHON) -c "import shlex, tomllib; \
+	print(shlex.join(tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires']))")
+KERNELS := $(wildcard clkit_ext/*.pyx clkit_ext/*.pxd)
 
-.PHONY: demo install tui test lint clean
+# One BLAS thread for each process, or they would compete for the cores.
+test docs test-wheel test-lowest: export OPENBLAS_NUM_THREADS = 1
+PYTEST = pytest -q -n auto --maxprocesses 4 $(PYTEST_OPTIONS)
+INTO_NEW = $(BIN)/uv pip install --quiet --python build/$@
+# uv installs no bytecode, and without any the libraries take ten seconds to import, every time.
+unexport PYTHONDONTWRITEBYTECODE
 
-demo: install
+.PHONY: demo install tui test lint docs dist test-wheel test-lowest clean
+
+demo:
+	@$(MAKE) --no-print-directory --jobs 2 .venv/.installed .venv/.compiled
 	$(BIN)/clkit solve --example scenario3 --k 2 --alpha1 0.05
 
-install: .venv/.installed
+install: .venv/.installed .venv/.compiled .venv/.bytecode
 
-tui: install
+tui: .venv/.installed .venv/.compiled
 	$(BIN)/clkit tui
 
-# One BLAS thread for each test process, or they would compete for the cores.
-test: .venv/.developing
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+test: .venv/.developing .venv/.compiled
+	. $(BIN)/activate && $(PYTEST) $(TESTS)
 
 lint: .venv/.developing
 	$(BIN)/ruff check .
@@ -24,16 +36,61 @@ lint: .venv/.developing
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
+docs: .venv/.developing .venv/.compiled
+	rm -rf build/pages build/site
+	. $(BIN)/activate && python docs/site/stage.py build/pages
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site build/pages build/site
+	@echo "Open build/site/index.html"
+
+# The wheel is built from the sdist, so a file that the sdist lacks is noticed.
+dist: $(BIN)/uv
+	rm -rf dist
+	$(BIN)/uv build --python $(PYTHON)
+
+# The tests, on the wheel, in a new environment. PYTHON=python3.13 picks the Python, and TESTS=tests/cli the tests.
+test-wheel test-lowest: TESTS = tests
+test-wheel: RESOLUTION = highest
+# The same, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: RESOLUTION = lowest-direct
+test-wheel test-lowest: dist
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) build/$@
+	$(INTO_NEW) --resolution $(RESOLUTION) --requirements pyproject.toml --extra dask --extra formats dist/*.whl
+	$(BIN)/uv pip freeze --quiet --python build/$@ --exclude clkit > build/$@/versions.txt
+	$(INTO_NEW) --constraints build/$@/versions.txt "$$(ls dist/*.whl)[test]"
+	cd build/$@ && . bin/activate && PYTHONPATH= $(PYTEST) $(addprefix $(CURDIR)/,$(TESTS))
+
 clean:
-	rm -rf .venv build clkit.egg-info clkit_ext/*.c clkit_ext/*.so
+	rm -rf .venv build dist clkit.egg-info clkit_ext/*.c clkit_ext/*.so
 
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
+# Borrowing the pip that is already there is several seconds faster than setting up a new one.
+$(BIN)/uv:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'clkit needs Python 3.11 or later: set PYTHON')"
+	@echo "Making .venv"
+	@$(PYTHON) -m venv --without-pip .venv
+	@$(PYTHON) -m pip --python $(BIN)/python $(GET_UV) 2> /dev/null || \
+		{ $(BIN)/python -m ensurepip --default-pip && $(BIN)/python -m pip $(GET_UV); }
 
-.venv/.installed: $(BUILD_INPUTS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+.venv/.tools: pyproject.toml | $(BIN)/uv
+	@echo "Installing the build tools"
+	@$(INSTALL) --quiet $(BUILD_TOOLS)
+	@touch $@
 
-.venv/.developing: $(BUILD_INPUTS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
-	touch $@ .venv/.installed
+.venv/.installed: .venv/.tools
+	@echo "Installing the libraries"
+	@$(EDITABLE) .
+	@touch $@
+
+.venv/.developing: .venv/.tools
+	@echo "Installing the libraries, and the tools for tests, lint and docs"
+	@$(EDITABLE) '.[test,lint,docs]'
+	@touch $@ .venv/.installed
+
+.venv/.compiled: setup.py $(KERNELS) | .venv/.tools
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
+
+# Python caches bytecode as it goes, unless it has been told not to. Then it is done here, once.
+.venv/.bytecode: .venv/.installed
+	@$(if $(PYTHONDONTWRITEBYTECODE),echo "Compiling the libraries' bytecode"; \
+		$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true)
+	@touch $@
