@@ -152,7 +152,7 @@ def scipy_prox(y: np.ndarray, beta: float, rho: float) -> np.ndarray:
 
 
 functions = {"reference": reference.prox, "SciPy": scipy_prox, "kernel": clkit.prox}
-lengths, betas, seconds = [100, 1000, 10_000, 50_000], {"most": 0.1, "few": 1.5}, {}
+lengths, betas, seconds = [100, 1000, 10_000, 30_000], {"most": 0.1, "few": 1.5}, {}
 table = Table(
     "non-zeros", "n", *functions, "vs reference", "vs SciPy", title="Milliseconds, and the speed-up"
 )

@@ -101,29 +101,32 @@ assert plain.labels_.max() > 2 * model.labels_.max()
 # ## Read the clusters
 #
 # `labels_` is 0 for a column that was dropped, and 1, 2, … for the clusters. They are numbered from the
-# highest *penalised* value down. The refit can change that order, though here it does not.
+# highest *penalised* value down. The refit can change that order, though here it does not. No column
+# was dropped this time.
 
 # %%
 table = Table("label", "coefficient", "questions", "true effects", title="The model")
-for label, value in [*enumerate(model.cluster_values_, start=1), (0, 0.0)]:
+for label, value in enumerate(model.cluster_values_, start=1):
     names = X.columns[model.labels_ == label]
     effects = ", ".join(f"{effect:g}" for effect in sorted(set(truth[names])))
     table.add_row(str(label), f"{value:.2f}", ", ".join(names), effects)
 rich.print(table)
 
 found = [set(X.columns[model.labels_ == label]) for label in range(model.labels_.max() + 1)]
+assert not found[0]
 assert [effect for effect, names in themes.items() if set(names) not in found] == [0]
-assert found[0] | found[4] == set(themes[0])
-assert np.allclose(model.cluster_values_, [4, 2, 1, 0, -1.5], atol=0.4)
+assert found[4] | found[5] == set(themes[0])
+assert np.allclose(model.cluster_values_, [4, 2, 1, 1, -1, -1.5], atol=0.3)
 
 # %% [markdown]
 # Read a row like this: one more point on *any* of the five questions about the room goes with about two more
 # points overall, if the other answers stay the same. That is an association, and need not be a cause.
 #
 # The last column is the one that a real analysis lacks. The model has found the room, the staff, the noise
-# and value for money exactly. It is wrong about the food, which has no effect: it drops some of those
-# questions, and gives the others a small cluster of their own. Nothing in the fit marks that cluster as
-# false. The tiny gap says only that the optimisation was done properly.
+# and value for money exactly. It is wrong about the food, which has no effect. It splits those five
+# questions into two clusters, near +1 and −1. A guest answers all five alike, so the two nearly cancel, and
+# cost little in prediction. Nothing in the fit marks them as false. The tiny gap says only that the
+# optimisation was done properly.
 #
 # ## Would other guests give the same clusters?
 #
@@ -159,7 +162,7 @@ assert whole < 0.1
 
 # %%
 sums = model.transform(X_test)
-assert sums.shape == (500, 5)
+assert sums.shape == (500, 6)
 assert np.allclose(model.predict(X_test), model.intercept_ + sums @ model.cluster_values_)
 
 rivals = {
@@ -182,7 +185,7 @@ assert errors["clustered lasso"] > max(floor, 0.9 * errors["ridge"])
 
 # %% [markdown]
 # The clustered lasso predicts best, on data that was made to suit it, and by less than a tenth: most of the
-# error is noise that no model can remove. The larger gain is a model of five sums that a person can read.
+# error is noise that no model can remove. The larger gain is a model of six sums that a person can read.
 
 # %%
 figure, axes = plt.subplots(1, 3, figsize=(16, 5), layout="constrained")
