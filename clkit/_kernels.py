@@ -1,12 +1,18 @@
 """The one door to the compiled kernels, so that a missing build gives one clear error."""
 
 try:
+    from clkit_ext.descent import descend, strengths
     from clkit_ext.gram import add_sparse_gram
     from clkit_ext.jacobian import apply_jacobian, combine_dense, combine_sparse
+    from clkit_ext.merge import agglomerate
     from clkit_ext.norms import dual_norm_by_block, penalty, penalty_by_block, proper_dual_norm
     from clkit_ext.polish import Polish
     from clkit_ext.prox import prox, prox_blocks, prox_by_block
+    from clkit_ext.quadratic import GramQuadratic, Quadratic, RowQuadratic
+    from clkit_ext.recut import recut
+    from clkit_ext.shrink import shrink
     from clkit_ext.sort import descending_order, order_by_label
+    from clkit_ext.tally import add_cross_products, add_effects, add_many_effects, add_sums
 except ImportError as error:
     raise ImportError(
         f"clkit's compiled kernels are not built for this Python ({error}). In the source folder, run "
@@ -14,11 +20,20 @@ except ImportError as error:
     ) from error
 
 __all__ = [
+    "GramQuadratic",
     "Polish",
+    "Quadratic",
+    "RowQuadratic",
+    "add_cross_products",
+    "add_effects",
+    "add_many_effects",
     "add_sparse_gram",
+    "add_sums",
+    "agglomerate",
     "apply_jacobian",
     "combine_dense",
     "combine_sparse",
+    "descend",
     "descending_order",
     "dual_norm_by_block",
     "order_by_label",
@@ -28,4 +43,7 @@ __all__ = [
     "prox",
     "prox_blocks",
     "prox_by_block",
+    "recut",
+    "shrink",
+    "strengths",
 ]

@@ -1,0 +1,6 @@
+import numpy as np
+
+from clkit_ext.quadratic import Quadratic
+
+def descend(quadratic: Quadratic, rho: np.ndarray, tol: float, max_sweeps: int) -> float: ...
+def strengths(quadratic: Quadratic) -> np.ndarray: ...
