@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clkit import plot, reference
+    from clkit.models.estimators.classifier import ClusteredClassifier
     from clkit.models.estimators.lasso import ClusteredLasso
     from clkit.models.estimators.lasso_cv import ClusteredLassoCV
+    from clkit.models.estimators.regressor import ClusteredRegressor
     from clkit.models.paths import Path, path
     from clkit.regularizer import jacobian, penalty, prox
     from clkit.solvers.api import solve
@@ -17,8 +19,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "ClusteredClassifier",
     "ClusteredLasso",
     "ClusteredLassoCV",
+    "ClusteredRegressor",
     "Path",
     "Progress",
     "Result",
@@ -32,8 +36,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "ClusteredClassifier": "models.estimators.classifier",
     "ClusteredLasso": "models.estimators.lasso",
     "ClusteredLassoCV": "models.estimators.lasso_cv",
+    "ClusteredRegressor": "models.estimators.regressor",
     "Path": "models.paths",
     "Progress": "solvers.result",
     "Result": "solvers.result",

@@ -1,0 +1,104 @@
+"""The whole procedure, which the command, the interface and the estimators share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from clkit._typing import Vector
+from clkit.models.grouping.baselines import no_model, ungrouped
+from clkit.models.grouping.families import Family
+from clkit.models.grouping.groups import Grouping, grouping
+from clkit.models.grouping.layout import Effects
+from clkit.models.grouping.newton import settle
+from clkit.models.grouping.sample import Sample
+from clkit.models.grouping.search import Found, Moment, search
+from clkit.models.grouping.task import Task
+from clkit.solvers.result import Result
+
+SETTLED = 1e-12  # the returned model's intercept and kept effects are fitted until a step gains this little
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """How far the work has come."""
+
+    fraction: float
+    text: str
+    errors: Vector  # the held-out error of each penalty so far, from the strongest
+    effects: Effects  # of the latest model of the first fold
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Errors are held out, and in the family's `measure`."""
+
+    family: Family
+    n_samples: int
+    n_splits: int
+    ladder: list[Grouping]  # from the simplest model to the richest
+    chosen: int  # its place on the ladder
+    path_errors: Vector
+    no_model: float | None  # the error of the intercept alone
+    ungrouped: float | None  # and that with an effect of its own for every level and number
+    certificate: Result  # of the convex solution that the merge started from
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def model(self) -> Grouping:
+        return self.ladder[self.chosen]
+
+
+def find_groups(
+    task: Task, *, compare: bool = False, threads: int = 1, watch: Callable[[Update], object] | None = None
+) -> Answer:
+    """Without `compare`, the ladder has only the chosen model, and there are no baselines."""
+    layout, whole = task.layout, task.whole
+
+    def error(loss: Vector) -> Vector:
+        return layout.family.error(loss) * layout.survey.target_spread
+
+    def tell(moment: Moment) -> None:
+        if watch:
+            watch(Update(moment.fraction, moment.text, error(moment.errors), layout.effects(moment.x)))
+
+    def described(k: int) -> Grouping:
+        by_fold = [(models[k], s.train.weights) for models, s in zip(found.by_fold, task.splits, strict=True)]
+        x = settle(whole, found.models[k], found.noise, SETTLED)
+        return grouping(layout, x, by_fold, float(error(found.errors[k])))
+
+    def baseline(fit: Callable[[Sample, float], Vector]) -> float | None:
+        if not compare:
+            return None
+        loss = sum(split.test.loss(fit(split.train, found.noise)) for split in task.splits)
+        return float(error(np.array(loss / sum(split.test.count for split in task.splits))))
+
+    found = search(whole, task.splits, threads, tell)
+    tell(Moment(0.95, "describing the groups", found.path_errors, found.models[found.chosen]))
+    rungs = _rungs(found, whole) if compare else [found.chosen]
+    doubts = (
+        []
+        if found.certificate.converged
+        else [f"The convex stage is not certified. {found.certificate.message}"]
+    )
+    return Answer(
+        layout.family,
+        layout.survey.n_rows,
+        len(task.splits),
+        [described(k) for k in rungs],
+        rungs.index(found.chosen),
+        error(found.path_errors),
+        baseline(no_model),
+        baseline(ungrouped),
+        found.certificate,
+        task.notes,
+        task.warnings + doubts,
+    )
+
+
+def _rungs(found: Found, whole: Sample) -> list[int]:
+    """The best candidate of each size, by rising size."""
+    sizes = [whole.terms.size(x, whole.weights) for x in found.models]
+    best = {sizes[k]: k for k in [*np.argsort(-found.errors, kind="stable").tolist(), found.chosen]}
+    return [best[size] for size in sorted(best)]
