@@ -10,12 +10,10 @@ import typer
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, show, show_json
 from clkit.cli.options import Data, Everything, Output, Penalty, Solver
-from clkit.report.summary import describe_fit
-from clkit.report.tables import fit_report
 from clkit.report.text import printable
 
 if TYPE_CHECKING:
-    from clkit.tui.runs import Solved
+    from clkit.tui.app import ClkitApp
 
 
 def tui(
@@ -28,7 +26,8 @@ def tui(
 ) -> int:
     """Solve interactively, and watch the residuals fall and the clusters form.
 
-    With no file, it opens an example. The output options apply to the result in Solve when you quit.
+    With no file, it opens an example. --out is saved as each result comes, and the other output options
+    apply to the last result when you quit.
     """
     _ = data.origin, penalty.penalties  # these check the options
     output.check(data)
@@ -36,20 +35,21 @@ def tui(
         raise ValueError("clkit tui needs a terminal. In a script or a pipe, use clkit solve.")
 
     from clkit.tui.app import ClkitApp
-    from clkit.tui.request import Request
+    from clkit.tui.request import Request, Search
 
-    request, tour = Request(data, penalty, solver), data.file is None and data.example is None
-    if tour:
-        request = request.toured()
-        if (source := context.get_parameter_source("method")) and source.name != "DEFAULT":
-            request = replace(request, solver=solver)
+    def given(name: str) -> bool:
+        source = context.get_parameter_source(name)
+        return source is not None and source.name != "DEFAULT"
+
+    fusions = Search.fusions if penalty.fusion is None else (penalty.fusion,)
+    request = Request(data, penalty, solver, Search(fusions, refit=solver.refit or not given("refit")))
+    if tour := data.file is None and data.example is None:
+        request = replace(request.toured(), solver=solver) if given("method") else request.toured()
         _ = request.data.origin
-    app = ClkitApp(request, tour)
+    app = ClkitApp(request, tour, output.out)
     app.run()
     ended = app.jobs.close(patience=0.3)
-    status = app.return_code or (
-        deliver(app.solved, output, everything) if output != Output() or everything else 0
-    )
+    status = app.return_code or (deliver(app, output, everything) if output != Output() or everything else 0)
     if not ended:
         # A thread is deep in a library, which a normal exit would unload beneath it.
         sys.stdout.flush()
@@ -58,18 +58,24 @@ def tui(
     return status
 
 
-def deliver(solved: "Solved | None", output: Output, everything: bool) -> int:
+def deliver(app: "ClkitApp", output: Output, everything: bool) -> int:
     """Print and save what the output options ask for."""
-    if solved is None:
-        notice("The last problem was not solved, so there is nothing to print or save.")
+    model, saved = app.model or app.solved, app.out.saved if app.out else None
+    if model is None:
+        earlier = f" {output.out} holds the result before it." if saved else ""
+        notice(f"The last problem was not solved, so there is nothing to print or save.{earlier}")
         return NOT_CONVERGED
-    output.check(solved.setup.request.data)
+    output.check(model.data)
     if output.json:
-        show_json(describe_fit(solved.study, solved.fit))
+        show_json(model.describe())
     elif everything:
-        show(fit_report(solved.study, solved.fit, everything))
+        show(model.report())
     for path in filter(None, (output.out, output.plot)):
-        if not path.exists() or typer.confirm(f"Replace {printable(str(path))}?", err=True):
-            solved.save(path)
+        ours = saved is not None and path == output.out
+        if ours or not path.exists() or typer.confirm(f"Replace {printable(str(path))}?", err=True):
+            if not (ours and saved is model):
+                model.save(path)
             notice(f"Saved {path}.")
-    return 0 if solved.fit.result.converged else NOT_CONVERGED
+        else:
+            notice(f"{path} was left as it was.")
+    return NOT_CONVERGED if model.doubt else 0

@@ -1,10 +1,12 @@
 """Results as plain data, for JSON and CSV."""
 
+from collections.abc import Mapping
 from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
 
+from clkit._typing import Vector
 from clkit.models.fitting.fit import Fit
 from clkit.models.loading import Study
 from clkit.models.paths import Path
@@ -108,9 +110,14 @@ def write_coefficients(destination: FilePath, study: Study, fit: Fit) -> None:
     write_csv(destination, ("feature", "coefficient", "cluster", "value"), rows)
 
 
-def write_path(destination: FilePath, study: Study, path: Path) -> None:
+def write_path(
+    destination: FilePath, study: Study, path: Path, more: Mapping[str, Vector] | None = None
+) -> None:
     """Each point's figures, and the coefficients of the features that are ever non-zero, as JSON or CSV."""
     document, (used, values) = describe_path(study, path), path._active()
+    for name, column in (more or {}).items():
+        for point, value in zip(document["points"], column.tolist(), strict=False):
+            point[name] = value
     names, coefs = [study.names[j] for j in used], (values / path._scale[used]).tolist()
     if destination.suffix.lower() == ".json":
         write_json(

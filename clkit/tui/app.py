@@ -4,18 +4,22 @@ import gc
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
 
-from clkit.cli.options import Data
 from clkit.models.loading import Study, open_study
+from clkit.models.tuning.folds import FOLDS
 from clkit.report.text import printable
+from clkit.settings import Data
 from clkit.tui.dialogs.opening import Open
+from clkit.tui.dialogs.options import Options
 from clkit.tui.dialogs.reading import Help
 from clkit.tui.jobs import Cancelled, Job, Jobs, explain
 from clkit.tui.look import DARK, LIGHT
+from clkit.tui.out import Out
 from clkit.tui.pages.compare import ComparePage
 from clkit.tui.pages.learn import LearnPage
 from clkit.tui.pages.page import Page
@@ -23,7 +27,8 @@ from clkit.tui.pages.path import PathPage
 from clkit.tui.pages.problem import ProblemPage
 from clkit.tui.pages.solve import SolvePage
 from clkit.tui.request import Request, Setup
-from clkit.tui.runs import FOLDS, Solved
+from clkit.tui.results import Model, Solved
+from clkit.tui.widgets.bars import ROOMY
 
 Found = TypeVar("Found")
 
@@ -36,6 +41,8 @@ def _settle_memory() -> None:
 
 
 class ClkitApp(App[None]):
+    """The pages know it only as a `Host`."""
+
     TITLE = "clkit"
     CSS_PATH = "clkit.tcss"
     ENABLE_COMMAND_PALETTE = False
@@ -44,16 +51,19 @@ class ClkitApp(App[None]):
     MODES: ClassVar = {"compare": ComparePage, "path": PathPage, "learn": LearnPage}
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "open", "Open"),
+        Binding("d", "options", "Data", id=ROOMY),
         Binding("t", "switch_theme", show=False),
         Binding("question_mark", "help", "Help"),
         Binding("q", "quit", "Quit"),
         Binding("ctrl+c", "quit", show=False, priority=True),
     ]
 
-    def __init__(self, request: Request, tour: bool = False) -> None:
-        """With `tour`, the first solve is replayed at reading speed."""
+    def __init__(self, request: Request, tour: bool = False, out: Path | None = None) -> None:
+        """With `tour`, the first solve is replayed at reading speed. Each model found is saved in `out`."""
         super().__init__()
-        self.request, self._tour = request, tour
+        self.request, self._tour, self._attempted = request, tour, request.data
+        self.model: Model | None = None  # the last one shown for the present problem
+        self.out = Out(out) if out else None
         self.setup: Setup | None = None
         self.opening = ""  # what is being read, and how far that has come
         self.jobs = Jobs()
@@ -88,6 +98,19 @@ class ClkitApp(App[None]):
         tour, self._tour = self._tour, False
         return tour
 
+    def say(self, message: str, error: bool = False) -> None:
+        self.page.say(message, error)
+
+    def offer(self, model: Model) -> None:
+        if model is not self.model:
+            self.model = model
+            if out := self.out:
+                self.errand(lambda _: out.keep(model), self._tell, lambda message: self.say(message, True))
+
+    def _tell(self, news: str) -> None:
+        if news:
+            self.notify(printable(news), markup=False)
+
     def work(self, run: Callable[[Job], object], paused: bool = False) -> Job:
         """A job on the present problem, which a change of problem cancels."""
         self._solving = [*(job for job in self._solving if not job.done), self.jobs.start(run, paused)]
@@ -115,10 +138,10 @@ class ClkitApp(App[None]):
         for job in self._solving:
             if job is not spare:
                 job.cancel()
-        self.setup, self.request = setup, setup.request
+        self.setup, self.request, self.model = setup, setup.request, None
 
     def change(self, request: Request, warm: bool = True) -> None:
-        """New penalties or settings for the same data."""
+        request.check()
         if self.setup is None:
             self.request = request
             if isinstance(self.page, ProblemPage):
@@ -133,6 +156,7 @@ class ClkitApp(App[None]):
         """Read new data. The old stays in force until the new is known to be good."""
         if data is None:
             return
+        self._attempted = data
         name = printable(data.file.name if data.file else str(data.example))
 
         def read(job: Job) -> Study:
@@ -152,7 +176,7 @@ class ClkitApp(App[None]):
 
         def failed(message: str) -> None:
             self.opening = ""
-            self.page.say(message, error=True)
+            self.say(message, error=True)
 
         if self._reading:
             self._reading.cancel()
@@ -163,8 +187,14 @@ class ClkitApp(App[None]):
             await self.switch_mode("solve")
         self.push_screen(Open(self.request.data), self.open)
 
+    async def action_options(self) -> None:
+        """Of the data last asked for, so that a file that could not be read can be tried another way."""
+        if not isinstance(self.page, ProblemPage):
+            await self.switch_mode("solve")
+        self.push_screen(Options(self._attempted), self.open)
+
     def action_help(self) -> None:
-        self.push_screen(Help(self.page.NAME.title(), self.page.HELP, self.page.KEYS))
+        self.push_screen(Help(self.page.NAME.title(), self.page.EXPLANATION))
 
     def action_switch_theme(self) -> None:
         self.theme = (LIGHT if self.current_theme.dark else DARK).name

@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from clkit.tui.wording import in_own_words
+
 
 class Cancelled(Exception):
     """Unwinds a job whose result is no longer wanted."""
@@ -16,8 +18,8 @@ class Cancelled(Exception):
 
 def explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
-        return f"Out of memory. {error}"
-    return str(error) if isinstance(error, ValueError | OSError | ImportError) else repr(error)
+        return in_own_words(f"Out of memory. {error}")
+    return in_own_words(str(error)) if isinstance(error, ValueError | OSError | ImportError) else repr(error)
 
 
 class Jobs:
@@ -103,7 +105,8 @@ class Job:
 
     def _has_turn(self) -> bool:
         ready = [job for job in self._jobs.queue if job.stopping or job._steps or not job.paused]
-        return self._jobs.computing is None and ready[-1:] == [self]
+        # The folds of a cross-validation pass checkpoints on several threads, which share one turn.
+        return self._jobs.computing in (None, self) and ready[-1:] == [self]
 
     def _claim_turn(self) -> None:
         if self in self._jobs.queue:

@@ -10,11 +10,11 @@ from typing import Any
 
 from clkit import _checks
 from clkit._typing import Vector
-from clkit.cli.options import Data, Penalty, Solver
 from clkit.models.fitting.penalties import ALPHA1, FUSION
 from clkit.models.loading import Study
+from clkit.models.tuning.grids import FUSIONS
+from clkit.settings import Data, Penalty, Solver
 
-LABELS = {"alpha1": "α₁", "fusion": "fusion", "beta": "β", "rho": "ρ", "tol": "tolerance"}
 _RUNGS = (1, 1.5, 2, 3, 5, 7)
 
 
@@ -48,10 +48,20 @@ def next_rung(value: float, up: bool) -> float:
 
 
 @dataclass(frozen=True)
+class Search:
+    """How Path chooses the penalties. The defaults are those of `clkit cv`."""
+
+    fusions: tuple[float, ...] = FUSIONS
+    rule: str = "1se"
+    refit: bool = True
+
+
+@dataclass(frozen=True)
 class Request:
     data: Data = field(default_factory=Data)
     penalty: Penalty = field(default_factory=Penalty)
     solver: Solver = field(default_factory=Solver)
+    search: Search = field(default_factory=Search)
 
     @property
     def sparsity_name(self) -> str:
@@ -60,6 +70,10 @@ class Request:
     @property
     def fusion_name(self) -> str:
         return "fusion" if self.penalty.rho is None else "rho"
+
+    def check(self) -> None:
+        """Raise ValueError if no solve could come of these penalties."""
+        _ = self.penalty.penalties
 
     def value(self, name: str) -> float:
         given = getattr(self.solver if name == "tol" else self.penalty, name)
@@ -82,11 +96,24 @@ class Request:
         data, penalty = replace(self.data, example="scenario3"), self.penalty
         if penalty.fusion is None and penalty.rho is None:
             penalty = replace(penalty, fusion=2.0)
-        return Request(data, penalty, replace(self.solver, method="ssnal"))
+        return replace(self, data=data, penalty=penalty, solver=replace(self.solver, method="ssnal"))
 
     def command(self) -> str:
         """The `clkit solve` command for the same problem."""
         return shlex.join(["clkit", "solve", *_words(self.data), *_words(self.penalty), *_words(self.solver)])
+
+    @property
+    def search_solver(self) -> Solver:
+        """A search makes hundreds of solves, so it takes the fastest method, whichever Solve shows."""
+        return replace(self.solver, method="auto", refit=self.search.refit)
+
+    def search_command(self) -> str:
+        """The `clkit cv` command for the same search."""
+        search, words = self.search, [*_words(self.data), *_words(replace(self.search_solver, refit=False))]
+        if search.fusions != FUSIONS:
+            words += [word for fusion in search.fusions for word in ("--fusion", spell(fusion))]
+        words += ["--rule", search.rule] * (search.rule != Search.rule) + ["--no-refit"] * (not search.refit)
+        return shlex.join(["clkit", "cv", *words])
 
 
 def _words(bundle: Any) -> Iterator[str]:
@@ -114,13 +141,3 @@ class Setup:
     @property
     def penalties(self) -> tuple[float, float]:
         return self.request.penalty.penalties.resolve(self.study.prepared)
-
-    @property
-    def fusion(self) -> float:
-        """The fusion that was asked for, or that the given ρ amounts to."""
-        if self.request.penalty.rho is None:
-            return self.request.value("fusion")
-        beta, rho = self.penalties
-        if not beta:
-            raise ValueError("A path keeps ρ in proportion to β, so it cannot start from β = 0.")
-        return rho / self.study.prepared.rho(beta, 1.0)

@@ -35,7 +35,7 @@ class User:
         await self.press("enter")
 
     async def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 40
         while not condition():
             assert time.monotonic() < deadline, self.screen
             await asyncio.sleep(0.02)
@@ -51,8 +51,8 @@ def drive(monkeypatch, tmp_path):
     monkeypatch.setattr(problem, "DRAWING_SHARE", 10)
     monkeypatch.setattr(solve, "PACE", 0.02)
 
-    def run(script, request=None, size=(80, 24), tour=False):
-        app = ClkitApp(request or Request().toured(), tour)
+    def run(script, request=None, size=(80, 24), tour=False, out=None):
+        app = ClkitApp(request or Request().toured(), tour, out)
 
         async def session():
             async with app.run_test(size=size) as pilot:

@@ -15,7 +15,9 @@ def test_a_file_is_picked_with_its_target_and_names_show_as_typed(drive, table):
         await user.sees("[b]folder/", "table.csv", "[x] intercept", "[ ] standardise")
         await user.press("tab", "end", "enter")
         await user.sees("Which column of table.csv", "2 [red]x[/]")
-        await user.press("down", "enter")
+        await user.press("i", "c")
+        await user.until(lambda: "[red]x[/]" not in user.screen)
+        await user.press("enter")
         await user.sees("table.csv  200 × 4", "2 [red]x[/], b", "Converged")
         await user.press("tab", "enter")
         await user.sees("2 members", "1 [red]x[/]")
@@ -27,8 +29,8 @@ def test_a_file_is_picked_with_its_target_and_names_show_as_typed(drive, table):
     drive(script)
 
 
-def test_a_bad_file_gives_a_message_and_the_last_result_stays(drive, tmp_path):
-    (tmp_path / "holes.csv").write_text("a,b,y\n1,2,3\n4,,6\n7,8,10\n")
+def test_a_bad_file_leaves_the_last_result_and_can_be_read_another_way(drive, tmp_path):
+    (tmp_path / "holes.csv").write_text("a,b,y\n1,2,no\n4,,yes\n7,8,no\n3,1,yes\n")
 
     async def script(user):
         await user.sees("Converged")
@@ -38,7 +40,12 @@ def test_a_bad_file_gives_a_message_and_the_last_result_stays(drive, tmp_path):
         await user.enter("holes.csv")
         await user.sees("Which column")
         await user.press("enter")
-        await user.sees("Error: holes.csv", "scenario3", "3 clusters", "Converged")
+        await user.sees("Error: holes.csv", "scenario3", "3 clusters", "Converged", "Press d")
+        assert "--" not in user.screen
+        await user.press("d")
+        await user.sees("How to read and model holes.csv")
+        await user.enter("binomial")
+        await user.sees("Predicting class y", "holes.csv")
 
     drive(script)
 

@@ -18,7 +18,7 @@ def matrix(user):
     return [line.split()[1:4] for line in user.screen.splitlines() if re.match(r" +y\d +[·1]", line)]
 
 
-def test_each_step_of_the_prox_and_its_jacobian_is_shown_with_its_source(drive):
+def test_each_step_of_the_prox_its_jacobian_and_a_newton_step_is_shown_with_its_source(drive):
     vectors = [
         ("Sort · Proposition 1", "6 2 1", "6 2 1"),
         ("Subtract ρw · Proposition 2", "4 2 3", "– – –"),
@@ -44,7 +44,18 @@ def test_each_step_of_the_prox_and_its_jacobian_is_shown_with_its_source(drive):
             await user.sees(title)
             assert matrix(user) == [row.split() for row in rows]
             await user.press("right")
-        await user.sees("Step 9 of 9  reference and Cython agree exactly")
+        await user.sees("Step 10 of 15", "Newton: the problem")
+        await user.press("right", "right")
+        await user.sees("Newton: the matrix", "y1+y3", "V differs by")
+        # A = [[1, 2, -1], [-2, -2, 2], [-1, 0, 2]], so the clusters' columns sum to (0, 0, 1) and (2, -2, 0).
+        assert re.search(r"┌ +5 +-4 +0 ┐\s+│ -4 +5 +0 │\s+└ +0 +0 +1.5 ┘", user.screen)
+        await user.press("right")
+        await user.sees("Newton: the direction")
+        await user.press("right")
+        await user.sees("Newton: line search", "✓ taken")
+        await user.press("right")
+        await user.sees("Step 15 of 15")
+        assert float(re.search(r"‖∇ψ‖ = (\S+) after", user.screen)[1]) < 1e-12
 
     drive(script)
 
@@ -54,11 +65,13 @@ def test_bad_entries_are_explained_and_the_largest_lesson_fits(drive, size):
     async def script(user):
         await user.press("4")
         await edit(user, "1 two", "1", "1")
-        await user.sees("y must be numbers", "Step 1 of 11")
+        await user.sees("y must be numbers", "Step 1 of 17")
         await user.enter("1 nan")
         await user.sees("y contains NaN")
         await user.enter("9 8 7 6 5 4 3 2")
         await user.press("end")
+        await user.sees("Newton: to the end")
+        user.app.screen.action_move(-6)
         await user.sees("M: the Jacobian")
         await user.until(lambda: user.screen.count("1/8") == 2 * 64)
 

@@ -23,7 +23,7 @@ def test_the_tour_shows_the_solvers_own_figures_and_recovers_the_true_groups(dri
         result, truth = found.result, user.app.setup.study.truth
         await user.sees(f"{result.n_iter} steps", f"gap {result.gap:.1e}", f"η_kkt {result.eta_kkt:.1e}")
         await user.sees(f"η_gap {result.eta_gap:.1e}", f"η_D {result.eta_d:.1e}")
-        assert re.search(r"outer +Newton +σ +length +size +time", user.screen)
+        assert re.search(r"outer +Newton +σ +length +size +gap", user.screen)
         assert all(f"{cluster.value:.4g}" in user.screen for cluster in found.clusters)
         assert len(set(zip(found.labels, truth, strict=True))) == len(np.unique(truth))
 
@@ -82,7 +82,12 @@ def test_a_bad_value_or_a_failed_solve_leaves_the_last_result(drive, monkeypatch
         await user.sees("α₁ must be a number", "3 clusters", "Converged")
         await user.enter("-1")
         await user.sees("α₁ must be zero or positive", "3 clusters")
-        await user.press("escape", "m", "down", "enter")
+        await user.enter("0")
+        await user.sees("Make α₁, β or ρ positive")
+        await user.press("escape", "left")
+        await user.sees("Paused  step")
+        assert "Failed" not in user.screen
+        await user.press("m", "down", "enter")
         await user.sees("Out of memory. It needs 1 TB.", "3 clusters", "Converged", "method ssnal", "α₁ 0.01")
         await user.press("e")
         await user.enter("1")
@@ -103,7 +108,7 @@ def test_a_change_mid_solve_ends_the_old_solve_and_shows_only_the_new(drive, end
         await user.sees("scenario1  1,000 × 40")
         await user.until(endless.is_set)
         await user.sees("Solving  step")
-        assert len(user.app.solve_page.snapshot.x) == 40
+        assert len(user.app.solve_page.snapshot.ranking.values) == 40
         await user.press("m", "home", "enter")
         await user.sees("Converged", "method auto")
 
@@ -129,6 +134,9 @@ def test_given_options_reach_the_solve_and_the_screen(drive):
         await user.press("t", "question_mark")
         await user.sees("Help: Solve", "take one step")
         assert not user.app.current_theme.dark
+        await user.press("escape")
+        await user.pilot.resize_terminal(60, 20)
+        await user.sees("This terminal is too small: 60 × 20")
 
     drive(script, request, size=(200, 50))
 

@@ -6,9 +6,9 @@ import pytest
 
 import clkit
 from clkit.tui.jobs import Jobs
-from clkit.tui.pages.path import trajectories
+from clkit.tui.pages.path_views import trajectories
 from clkit.tui.recording import Recording, Sparse
-from clkit.tui.runs import Point
+from clkit.tui.runs.path import Point
 from clkit.tui.widgets.axes import Axis
 
 
@@ -51,7 +51,7 @@ def test_only_one_job_computes_at_a_time_and_the_newest_goes_first():
 
 def test_features_that_part_after_their_peak_keep_their_own_curves():
     values = ([3.0, 3, 3, 0], [2.0, 1, 1, 0])
-    curves, thinned = trajectories([Point(1, Sparse.of(np.array(x)), 1, 0, True) for x in values])
+    curves, thinned = trajectories([Point(Sparse.of(np.array(x)), 1, 0, True) for x in values])
     assert (curves.tolist(), thinned) == ([[3, 2], [3, 1], [0, 0]], False)
 
 
@@ -60,5 +60,5 @@ def test_features_that_part_after_their_peak_keep_their_own_curves():
 )
 @pytest.mark.parametrize("most_ticks", [2, 5, 14])
 def test_a_ticks_label_is_the_value_that_is_plotted_there(axis, most_ticks):
-    ticks, labels = replace(axis, most_ticks=most_ticks).get_ticks_and_labels(*axis.limits(20))
+    ticks, labels = replace(axis, most_ticks=most_ticks).ticks(20)
     np.testing.assert_allclose(axis.place([float(label) for label in labels]), ticks, rtol=1e-2, atol=1e-20)

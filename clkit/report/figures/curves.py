@@ -12,7 +12,7 @@ from clkit._typing import Matrix, Vector
 from clkit.models.paths import Path
 from clkit.report.figures.style import COLOURS, ZERO, fonts, label, mark
 from clkit.report.text import member_runs
-from clkit.solvers.result import Progress
+from clkit.solvers.result import Progress, Result
 
 MOST_LINES = 16
 
@@ -41,6 +41,19 @@ def draw_history(ax: Axes, history: Sequence[Progress], tol: float | None = None
         ax.axhline(tol, color="0.4", linestyle="--", linewidth=0.9, label="tolerance")
     ax.set(yscale="log", xlabel="step", ylabel="relative error", title="Convergence")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend()
+
+
+def draw_race(ax: Axes, results: Sequence[Result], tol: float) -> None:
+    """Each method's certified gap against its time."""
+    for number, result in enumerate(results):
+        (colour, marker), history = mark(number), result.history
+        times, gaps = [record.time for record in history], [max(record.gap, 1e-17) for record in history]
+        name = result.method + " (not converged)" * (not result.converged)
+        ax.plot(times, gaps, color=colour, marker=marker, markevery=[-1], label=name)
+    if tol:
+        ax.axhline(tol, color="0.4", linestyle="--", linewidth=0.9, label="tolerance")
+    ax.set(xscale="log", yscale="log", xlabel="seconds", ylabel="certified gap")
     ax.legend()
 
 

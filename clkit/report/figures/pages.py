@@ -1,5 +1,7 @@
 """The whole figures that the commands and the terminal interface save, titled with data and finding."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -9,9 +11,10 @@ from clkit.models.paths import Path
 from clkit.models.tuning.search import Tuning
 from clkit.report.clusters import Ranking
 from clkit.report.figures.coefficients import draw_coefficients
-from clkit.report.figures.curves import draw_history, draw_path, draw_surface
+from clkit.report.figures.curves import draw_history, draw_path, draw_race, draw_surface
 from clkit.report.figures.style import fonts, label
 from clkit.report.text import counted
+from clkit.solvers.result import Result
 
 WIDE, NARROW = 9.5, 5.0  # the inches of a panel with names, and of one without
 
@@ -64,4 +67,22 @@ def path_figure(study: Study, path: Path) -> Figure:
     finding = f"The path ends with {active} in {counted(int(path.n_clusters[-1]), 'cluster')}"
     doubts = int((~path.converged).sum())
     entitle(figure, study, finding + f" ({counted(doubts, 'point')} NOT converged)" * bool(doubts))
+    return figure
+
+
+def search_figure(study: Study, tuning: Tuning, place: tuple[int, int], path: Path) -> Figure:
+    """The held-out errors, and the path at the fusion of the point that is picked."""
+    figure, (left, right) = panels(NARROW + 1, WIDE)
+    draw_surface(left, tuning.fusions, tuning.alpha1s, tuning.mean, place, r"$\alpha_1$")
+    draw_path(right, path, study.names)
+    right.axvline(tuning.alpha1s[place], color="0.4", linestyle="--", linewidth=0.9)
+    clusters = f"{counted(int(path.n_clusters[place[1]]), 'cluster')}, with " if place[1] < len(path) else ""
+    entitle(figure, study, f"At the star: {clusters}a held-out error of {tuning.mean[place]:.4g}")
+    return figure
+
+
+def race_figure(study: Study, results: Sequence[Result], tol: float, finding: str) -> Figure:
+    figure, (ax,) = panels(WIDE)
+    draw_race(ax, results, tol)
+    entitle(figure, study, finding)
     return figure

@@ -1,6 +1,6 @@
 """The frame of every dialog."""
 
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -10,16 +10,13 @@ from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from clkit.report.text import printable
+from clkit.tui.host import Host, host_of
 from clkit.tui.widgets.bars import KeyBar
-
-if TYPE_CHECKING:
-    from clkit.tui.app import ClkitApp
 
 Answer = TypeVar("Answer")
 
 
 class Dialog(ModalScreen[Answer]):
-    app: "ClkitApp"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss", "Close"),
         Binding("q", "app.quit", "Quit"),
@@ -28,6 +25,10 @@ class Dialog(ModalScreen[Answer]):
     def __init__(self, heading: str) -> None:
         super().__init__()
         self.heading = heading
+
+    @property
+    def host(self) -> Host:
+        return host_of(self)
 
     def compose(self) -> ComposeResult:
         with Vertical(id="dialog") as box:

@@ -12,11 +12,13 @@ from textual.containers import HorizontalGroup
 from textual.content import Content
 from textual.widgets import Checkbox, Input, Label
 
-from clkit.cli.options import Data
 from clkit.data import EXAMPLES, list_columns
 from clkit.report.text import printable
+from clkit.settings import Data
 from clkit.tui.dialogs.dialog import Dialog
-from clkit.tui.widgets.rows import Cell, Column, Rows
+from clkit.tui.dialogs.picking import Pick
+from clkit.tui.widgets.fields import Tick
+from clkit.tui.widgets.rows import Column, Rows
 
 SWITCHES = {"intercept": "intercept", "standardize": "standardise", "drop_missing": "drop missing"}
 
@@ -30,39 +32,6 @@ def folder_entries(folder: Path) -> list[tuple[str, Path]]:
     entries = [(name if is_file else f"{name}/", folder / name) for is_file, _, name in found]
     parts = sum(name.endswith(".parquet") for name, _ in entries)
     return [("../", folder.parent), *[("(all the Parquet files here)", folder)] * (parts > 1), *entries]
-
-
-class Tick(Checkbox):
-    """Textual's checkbox shows its state by colour alone."""
-
-    BUTTON_LEFT, BUTTON_RIGHT = "[", "]"
-
-    @property
-    def BUTTON_INNER(self) -> str:  # type: ignore[override]
-        return "x" if self.value else " "
-
-
-class Target(Dialog[str]):
-    """Gives the column's name, or "" to leave the choice to the reader."""
-
-    def __init__(self, file: Path, columns: list[str]) -> None:
-        super().__init__(f"Which column of {file.name} is to be predicted?")
-        self.columns = columns
-
-    def body(self) -> ComposeResult:
-        def row(i: int) -> list[Cell]:
-            return (
-                [str(i), self.columns[i - 1]] if i else ["", "(the one named target or y, or else the last)"]
-            )
-
-        rows = Rows("", Column("", 5), Column(""), id="columns")
-        rows.show(len(self.columns) + 1, row)
-        rows.styles.height = len(self.columns) + 1
-        yield rows
-
-    @on(Rows.Chosen)
-    def _choose(self, event: Rows.Chosen) -> None:
-        self.dismiss(self.columns[event.index - 1] if event.index else "")
 
 
 class Open(Dialog[Data]):
@@ -83,7 +52,7 @@ class Open(Dialog[Data]):
         place = list(EXAMPLES).index(self.current.example) if self.current.example in EXAMPLES else 0
         examples.show(len(EXAMPLES), list(EXAMPLES.items()).__getitem__, place)
         yield examples
-        yield Rows("Files", Column(""), id="files")
+        yield Rows("Files", Column("", names=True), id="files")
         with HorizontalGroup():
             yield Label("path")
             yield Input(placeholder="a file or a folder", id="path", compact=True)
@@ -158,11 +127,17 @@ class Open(Dialog[Data]):
                 self.dismiss(replace(data, target=target or None))
 
         def listed(columns: list[str]) -> None:
-            if self.is_active:
-                self.app.push_screen(Target(file, columns), chosen) if columns else chosen("")
+            question = f"Which column of {file.name} is to be predicted?"
+            if self.is_active and columns:
+                self.app.push_screen(
+                    Pick(question, columns, "the one named target or y, or else the last"), chosen
+                )
+            elif self.is_active:
+                chosen("")
 
         def failed(message: str) -> None:
+            # A file that exists may yet be read with other options, which the application offers.
             if self.is_active:
-                self.complain(message)
+                self.dismiss(data) if os.path.exists(file) else self.complain(message)
 
-        self.app.errand(lambda _: list_columns(file, data.origin.options), listed, failed)
+        self.host.errand(lambda _: list_columns(file, data.origin.options), listed, failed)

@@ -11,17 +11,9 @@ from textual.widgets import Input, Static
 from clkit.report.files import check_destination
 from clkit.report.text import printable
 from clkit.tui.dialogs.dialog import Dialog
-from clkit.tui.runs import Solved
+from clkit.tui.results import Outcome
 from clkit.tui.widgets.rows import Column, Rows
-
-KINDS = {
-    ".json": "the model, for clkit predict",
-    ".csv": "the coefficients and their clusters",
-    ".png": "a figure",
-    ".svg": "a figure, as vectors",
-    ".pdf": "a figure, for print",
-}
-SUFFIXES = tuple(KINDS)
+from clkit.tui.wording import in_own_words
 
 
 class Confirm(Dialog[bool]):
@@ -46,16 +38,19 @@ class Save(Dialog[None]):
         Binding("down", "kind(1)", show=False),
     ]
 
-    def __init__(self, solved: Solved) -> None:
-        super().__init__("Save the result" + ", which has NOT converged" * (not solved.fit.result.converged))
-        self.solved, self.saving = solved, False
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__("Save the result" + f", which {outcome.doubt}" * bool(outcome.doubt))
+        self.outcome, self.saving = outcome, False
+        self.kinds, self.suffixes = list(outcome.KINDS.items()), tuple(outcome.KINDS)
 
     def body(self) -> ComposeResult:
         kinds = Rows("", Column("", 5, left=True), Column(""), id="kinds")
-        kinds.show(len(KINDS), list(KINDS.items()).__getitem__)
-        kinds.can_focus = False
+        kinds.show(len(self.kinds), self.kinds.__getitem__)
+        kinds.can_focus, kinds.styles.height = False, len(self.kinds)
         yield kinds
-        name = Input(f"{printable(Path(self.solved.study.name).stem)}-fit.json")
+        data = self.outcome.data
+        stem = data.file.stem if data.file else str(data.example)
+        name = Input(f"{printable(stem)}-{self.outcome.NAME}{self.suffixes[0]}")
         name.border_title = "File: enter saves"
         yield name
 
@@ -66,21 +61,23 @@ class Save(Dialog[None]):
     def _set_suffix(self, event: Rows.Moved) -> None:
         name = self.query_one(Input)
         stem, _, suffix = name.value.rpartition(".")
-        name.value = (stem if f".{suffix.lower()}" in KINDS else name.value) + SUFFIXES[event.index]
+        name.value = (stem if f".{suffix.lower()}" in self.suffixes else name.value) + self.suffixes[
+            event.index
+        ]
         name.cursor_position = len(name.value)
 
     @on(Input.Changed)
     def _follow_suffix(self, event: Input.Changed) -> None:
-        if (suffix := Path(event.input.value).suffix.lower()) in KINDS:
-            self.query_one(Rows).show(len(KINDS), list(KINDS.items()).__getitem__, SUFFIXES.index(suffix))
+        if (suffix := Path(event.input.value).suffix.lower()) in self.suffixes:
+            self.query_one(Rows).show(len(self.kinds), self.kinds.__getitem__, self.suffixes.index(suffix))
 
     @on(Input.Submitted)
     def _check(self, event: Input.Submitted) -> None:
         try:
             path = Path(event.value.strip()).expanduser()
-            check_destination(path, SUFFIXES, [self.solved.setup.request.data.file])
+            check_destination(path, self.suffixes, [self.outcome.data.file])
         except (ValueError, OSError, RuntimeError) as error:
-            return self.complain(str(error))
+            return self.complain(in_own_words(str(error)))
         if self.saving:
             return
         if path.exists():
@@ -90,13 +87,13 @@ class Save(Dialog[None]):
 
     def _write(self, path: Path) -> None:
         def saved(_: None) -> None:
-            self.app.page.say(f"Saved {path}.")
+            self.host.say(f"Saved {path}.")
             if self.is_active:
                 self.dismiss()
 
         def failed(message: str) -> None:
             self.saving = False
-            self.complain(message) if self.is_active else self.app.page.say(message, error=True)
+            self.complain(message) if self.is_active else self.host.say(message, error=True)
 
         self.saving = True
-        self.app.errand(lambda _: self.solved.save(path), saved, failed)
+        self.host.errand(lambda _: self.outcome.save(path), saved, failed)

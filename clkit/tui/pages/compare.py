@@ -9,14 +9,15 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.timer import Timer
 
-from clkit.report.text import counted
 from clkit.solvers.methods import METHODS
+from clkit.tui.explanations import COMPARE
 from clkit.tui.jobs import Job
 from clkit.tui.look import ENDINGS, duration
 from clkit.tui.pages.problem import PENALTY_KEYS, ProblemPage
 from clkit.tui.request import Request, Setup, parse_number, spell
-from clkit.tui.runs import CompareRun, Entry
+from clkit.tui.runs.compare import CompareRun, Entry
 from clkit.tui.widgets.axes import Axis
+from clkit.tui.widgets.bars import ROOMY
 from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.plot import Plot, spread
@@ -35,26 +36,19 @@ COLUMNS = (
     Column("status"),
 )
 SETTLING = 0.08  # a drawing is over once this many seconds have passed almost idle
+MOST_WAITS = 4  # so that a screen that is never idle cannot hold the methods up for ever
 
 
 class ComparePage(ProblemPage):
     NAME, HOME = "compare", "#methods"
-    HELP = (
-        "Each chosen method solves the problem from zero, alone, for at most the time limit. "
-        "It waits between steps, with its clock stopped, while the screen is drawn."
-    )
-    KEYS: ClassVar[dict[str, str]] = {
-        "space": "choose a method, or leave it out",
-        "s  x": "run the chosen methods; stop",
-        "v": "plot against time or against steps",
-        "a A  f F": "lower or raise α₁; lower or raise the fusion",
-    }
+    EXPLANATION = COMPARE
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "choose", "Choose", key_display="spc"),
         Binding("s", "start", "Run"),
-        Binding("x", "stop", "Stop"),
+        Binding("x", "stop", "Stop", id=ROOMY),
         Binding("v", "switch_axis", "Axis"),
         *PENALTY_KEYS,
+        Binding("w", "save", "Save"),
     ]
 
     run: CompareRun | None = None
@@ -63,7 +57,7 @@ class ComparePage(ProblemPage):
 
     def __init__(self) -> None:
         super().__init__()
-        solver = self.app.request.solver
+        solver = self.host.request.solver
         self.chosen = {"auto", "ssnal", "d-admm", "apg", solver.method}
         self.limit = 10.0 if solver.max_time is None else solver.max_time
 
@@ -78,17 +72,26 @@ class ComparePage(ProblemPage):
         return {**super().texts(request), "limit": spell(self.limit)}
 
     def apply(self, fields: Fields) -> None:
-        request, self.limit = self.typed(fields), parse_number(fields.text("limit"), "The time limit", True)
-        self.app.change(request)
+        request, limit = self.typed(fields), parse_number(fields.text("limit"), "seconds each", True)
+        request.check()
+        self.limit = limit
+        self.host.change(request)
+
+    def _can_run(self, name: str) -> bool:
+        return METHODS[name].any_loss or not self.setup or self.setup.study.recipe.family == "gaussian"
 
     def begin(self, setup: Setup) -> None:
-        self.run = CompareRun(setup, self.limit, {name: Entry() for name in NAMES if name in self.chosen})
-        self.job = self.app.work(self.run, paused=True)
+        entries = {name: Entry() for name in NAMES if name in self.chosen and self._can_run(name)}
+        self.run = CompareRun(setup, self.limit, entries)
+        self.job = self.host.work(self.run, paused=True)
         self.draw()
+
+    def outcome(self) -> CompareRun | None:
+        return self.run if self.run and self.run.results and not self.working else None
 
     def progress(self) -> object:
         entries = self.run.entries.values() if self.run else ()
-        return sum(len(entry.records) for entry in entries), self.app.opening
+        return sum(len(entry.records) for entry in entries), self.host.opening
 
     def draw(self) -> None:
         if self.job and self.working:
@@ -99,7 +102,7 @@ class ComparePage(ProblemPage):
         self.query_one(Rows).show(len(rows), rows.__getitem__)
         self._draw_chart(entries)
         ended = sum(bool(entry.result or entry.error) for entry in entries.values())
-        if self.job is None or self.app.opening:
+        if self.job is None or self.host.opening:
             self.show_idle()
         elif self.working:
             self.status.show(
@@ -107,17 +110,16 @@ class ComparePage(ProblemPage):
             )
         elif not entries:
             self.status.show("No method", "choose some with space, then press s", 0.0)
-        else:
-            times = {name: e.result.time for name, e in entries.items() if e.result and e.result.converged}
-            fastest = f"; the fastest was {min(times, key=times.__getitem__)}" if times else ""
-            detail = f"{len(times)} of {counted(len(entries), 'method')} converged{fastest}"
-            self.status.show("Stopped" if self.job.stopping else "Finished", detail, ended / len(entries))
+        elif self.run:
+            state = "Stopped" if self.job.stopping else "Finished"
+            self.status.show(state, self.run.finding, ended / len(entries))
 
-    def _release_when_quiet(self, job: Job) -> None:
+    def _release_when_quiet(self, job: Job, waits: int = MOST_WAITS) -> None:
         before = time.thread_time()
 
         def check() -> None:
-            job.release() if time.thread_time() - before < SETTLING / 4 else self._release_when_quiet(job)
+            quiet = time.thread_time() - before < SETTLING / 4
+            job.release() if quiet or waits <= 1 else self._release_when_quiet(job, waits - 1)
 
         if self._settling:
             self._settling.stop()
@@ -127,6 +129,8 @@ class ComparePage(ProblemPage):
         colours = self.colours
         glyph, colour = colours.mark(NAMES.index(name))
         start: list[Cell] = ["[x]" if name in self.chosen else "[ ]", (f"{glyph} {name}", colour)]
+        if not self._can_run(name):
+            return ["", (f"{glyph} {name}", colours.muted), *[""] * 6, ("gaussian only", colours.muted)]
         if entry and (result := entry.result):
             ending = "✓ converged" if result.converged else f"✗ {ENDINGS[result.status].lower()}"
             return [
@@ -166,7 +170,7 @@ class ComparePage(ProblemPage):
                 plot.marks(few[:, 0], few[:, 1], *colours.mark(NAMES.index(name)))
 
         keys = [(*colours.mark(NAMES.index(name)), name) for name in curves]
-        chart.show(paint, [*keys, ("╌", colours.muted, "tol")])
+        chart.show(paint, [] if self.has_class("-short") else [*keys, ("╌", colours.muted, "tol")])
 
     @on(Rows.Chosen)
     def action_choose(self) -> None:

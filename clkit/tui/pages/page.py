@@ -1,23 +1,26 @@
 """What the screens share: the frame, the fields and the message line."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalGroup
+from textual.geometry import Size
 from textual.reactive import Reactive
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from clkit.report.text import printable
+from clkit.tui.explanations import Explanation
+from clkit.tui.host import Host, host_of
 from clkit.tui.look import Palette, palette
 from clkit.tui.widgets.bars import PAGES, ROOMY, KeyBar, Status, TopBar
 from clkit.tui.widgets.fields import Fields
+from clkit.tui.wording import in_own_words
 
-if TYPE_CHECKING:
-    from clkit.tui.app import ClkitApp
+SMALLEST = Size(80, 24)
 
 
 def retitle(panel: Widget, title: str) -> None:
@@ -27,11 +30,9 @@ def retitle(panel: Widget, title: str) -> None:
 
 
 class Page(Screen):
-    app: "ClkitApp"
     NAME: ClassVar[str]
     HOME: ClassVar[str]  # where the focus rests
-    HELP: ClassVar[str]
-    KEYS: ClassVar[dict[str, str]]
+    EXPLANATION: ClassVar[Explanation]
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "cycle(True)", show=False),
         Binding("shift+tab", "cycle(False)", show=False),
@@ -49,6 +50,7 @@ class Page(Screen):
     def compose(self) -> ComposeResult:
         with VerticalGroup(id="head"):
             yield TopBar(self.NAME)
+            yield Static(id="guide", markup=False)
             yield self.fields()
             yield Static(id="message", markup=False)
         yield from self.body()
@@ -69,6 +71,14 @@ class Page(Screen):
     def draw(self) -> None:
         raise NotImplementedError
 
+    def guide(self) -> str:
+        """A line or two on what this page shows, and on what to press next."""
+        return self.EXPLANATION.guide
+
+    @property
+    def host(self) -> Host:
+        return host_of(self)
+
     @property
     def colours(self) -> Palette:
         return palette(self.app)
@@ -80,6 +90,17 @@ class Page(Screen):
     def on_mount(self) -> None:
         self.query_one(self.HOME).focus()
         self.app.theme_changed_signal.subscribe(self, lambda _: self.draw())
+
+    def on_resize(self) -> None:
+        self.show_guide()
+
+    def show_guide(self) -> None:
+        (width, height), line = self.app.size, self.query_one("#guide", Static)
+        cramped = width < SMALLEST.width or height < SMALLEST.height
+        needed = f"{SMALLEST.width} × {SMALLEST.height}"
+        notice = f"This terminal is too small: {width} × {height}. Enlarge it to {needed}."
+        if line.content != (text := notice if cramped else self.guide()):
+            line.set_class(cramped, "-error").update(text)
 
     def say(self, message: str, error: bool = False) -> None:
         line = self.query_one("#message", Static)
@@ -106,7 +127,7 @@ class Page(Screen):
         try:
             self.apply(self.query_one(Fields))
         except ValueError as error:
-            self.say(str(error), error=True)
+            self.say(in_own_words(str(error)), error=True)
         else:
             self._leave()
 

@@ -1,105 +1,85 @@
-"""The Path screen: the coefficients and the held-out error, as α₁ falls."""
+"""The Path screen: the search of `clkit cv`, with the coefficients and the held-out error as α₁ falls."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
-import numpy as np
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Grid
 
-from clkit._typing import Matrix
-from clkit.cli.options import Penalty
+from clkit import _checks
+from clkit.models.tuning.rules import RULES, Place
 from clkit.models.tuning.search import Tuning
-from clkit.tui.look import GLYPHS, figure
-from clkit.tui.pages.problem import FUSION_KEYS, ProblemPage
-from clkit.tui.request import Setup
-from clkit.tui.runs import FOLDS, PathRun, Point
-from clkit.tui.widgets.axes import Axis
+from clkit.report.tables import cluster_table, tuning_table
+from clkit.report.text import counted
+from clkit.tui.dialogs.reading import Details
+from clkit.tui.explanations import PATH
+from clkit.tui.pages.page import retitle
+from clkit.tui.pages.path_views import COLUMNS, point_row, show_curves, show_errors
+from clkit.tui.pages.problem import ProblemPage
+from clkit.tui.request import Request, Search, Setup, parse_number, spell
+from clkit.tui.results import Solved
+from clkit.tui.runs.path import PathRun, Picked
+from clkit.tui.widgets.bars import ROOMY
 from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
-from clkit.tui.widgets.plot import Plot
-from clkit.tui.widgets.rows import Cell, Column, Rows
-
-COLUMNS = (
-    Column("α₁", 9),
-    Column("clusters", 8),
-    Column("non-zero", 8),
-    Column("gap", 7),
-    Column("held-out MSE", 12),
-    Column("± SE", 8),
-    Column(""),
-)
-MOST_CURVES = 80
-REMARKS = (("min", "least error"), ("1se", "◆ suggested"))
+from clkit.tui.widgets.rows import Cell, Rows
 
 
-def _same_path(one: Setup, other: Setup) -> bool:
+def _same_search(one: Setup, other: Setup) -> bool:
     a, b = one.request, other.request
-    return (
-        one.study is other.study
-        and a.fusion_name == b.fusion_name == "fusion"
-        and (a.value("fusion"), a.solver.tol) == (b.value("fusion"), b.solver.tol)
-    )
-
-
-def trajectories(points: list[Point]) -> tuple[Matrix, bool]:
-    """The distinct paths of the features, highest first, and whether small ones were left out."""
-    peak, signature = np.zeros((2, points[0].values.n))
-    for number, point in enumerate(points):
-        at, values = point.values.indices, point.values.values
-        peak[at] = np.maximum(peak[at], np.abs(values))
-        signature[at] += values * np.log(number + 2)
-    # Features that are fused all along share their signature, so one of each stands for them all.
-    features = np.unique(signature, return_index=True)[1]
-    features = features[np.argsort(-peak[features])]
-    curves = np.array([point.values.dense()[features[:MOST_CURVES]] for point in points]).T
-    return curves[np.argsort(-curves[:, -1], kind="stable")], len(features) > MOST_CURVES
+    return one.study is other.study and (a.search, a.search_solver) == (b.search, b.search_solver)
 
 
 class PathPage(ProblemPage):
-    NAME, HOME, NUMBERS = "path", "#points", ("fusion", "tol")
-    HELP = (
-        "The default method follows the path from the α₁ at which every coefficient is zero, and then "
-        f"again on each of {FOLDS} folds. The suggested point is the largest α₁ whose held-out error is "
-        "within one standard error of the least."
-    )
-    KEYS: ClassVar[dict[str, str]] = {
-        "← →  b": "pick a point; go to the suggested one",
-        "enter": "open the point in Solve",
-        "s  x": "compute the path again; stop",
-        "f F": "lower or raise the fusion",
-    }
+    NAME, HOME, NUMBERS = "path", "#points", ("tol",)
+    EXPLANATION = PATH
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "move(-1)", "Pick", key_display="←→"),
         Binding("right", "move(1)", show=False),
-        Binding("b", "suggested", "Suggested"),
-        Binding("s", "start", "Run"),
-        Binding("x", "stop", "Stop"),
-        *FUSION_KEYS,
+        Binding("f", "fusion(-1)", "Fusion", key_display="f F"),
+        Binding("F", "fusion(1)", show=False),
+        Binding("b", "chosen", "Chosen"),
+        Binding("u", "refit", "Refit"),
+        Binding("m", "rule", "Rule", id=ROOMY),
+        Binding("s", "start", "Run", id=ROOMY),
+        Binding("x", "stop", "Stop", id=ROOMY),
+        Binding("w", "save", "Save"),
+        Binding("c", "details", "Command", id=ROOMY),
     ]
 
     run: PathRun | None = None
-    picked: int | None = None  # None follows the newest point, and then the suggested one
+    picked: Place | None = None  # None follows the least error so far, and then the choice
+    _picked_drawn: Place | None = None
+    _remarked: PathRun | None = None
 
     def fields(self) -> Fields:
-        return Fields(fusion="fusion", tol="tolerance")
+        return Fields(fusions="fusions", rule="rule", refit="refit", tol="tolerance")
 
     def body(self) -> ComposeResult:
         with Grid(id="tracing"):
             yield Chart("Coefficients, by α₁", id="curves")
             yield Chart("Held-out error, by α₁", id="errors")
-            yield Rows("Points: enter opens one in Solve", *COLUMNS, id="points")
+            yield Rows("Points", *COLUMNS, id="points")
+
+    def texts(self, request: Request) -> dict[str, str]:
+        search = request.search
+        own = {"fusions": " ".join(map(spell, search.fusions)), "rule": search.rule}
+        return {**super().texts(request), **own, "refit": "yes" if search.refit else "no"}
+
+    def typed(self, fields: Fields) -> Request:
+        words = fields.text("fusions").replace(",", " ").split() or [""]
+        fusions = tuple(dict.fromkeys(parse_number(word, "Each fusion") for word in words))
+        rule, refit = (fields.text(name).strip().lower() for name in ("rule", "refit"))
+        _checks.choice(rule, "rule", RULES)
+        _checks.choice(refit, "refit", ("yes", "no"))
+        return replace(super().typed(fields), search=Search(fusions, rule, refit == "yes"))
 
     def restart(self, setup: Setup) -> None:
-        """A finished path stands through a change of α₁ or of the method."""
-        if (
-            self.run
-            and self.run.validated == 1
-            and setup is not self.setup
-            and _same_path(self.run.setup, setup)
-        ):
+        """A finished search stands through a change of Solve's penalties or method."""
+        if self.run and self.run.chosen and setup is not self.setup and _same_search(self.run.setup, setup):
             self.setup = setup
             self.show_request(setup.request)
         else:
@@ -107,109 +87,137 @@ class PathPage(ProblemPage):
 
     def begin(self, setup: Setup) -> None:
         self.run, self.picked = PathRun(setup), None
-        self.job = self.app.work(self.run)
+        self.job = self.host.work(self.run)
+
+    @property
+    def place(self) -> Place | None:
+        """The point on show."""
+        if not (self.run and (tuning := self.run.tuning)):
+            return None
+        row, point = self.picked or self.run.choice or tuning.choose("min")
+        return row, min(point, tuning.alphas.shape[1] - 1)
+
+    @property
+    def model(self) -> Solved | None:
+        return self.run.chosen if self.run else None
+
+    def outcome(self) -> Picked | None:
+        run, place = self.run, self.place
+        return Picked(run, place) if run and place and place[0] in run.paths else None
 
     def progress(self) -> object:
-        return self.run and (len(self.run.points), self.run.validated), self.picked, self.app.opening
+        run = self.run
+        lengths = run and (run.tuning, run.chosen, [len(points) for points in list(run.points.values())])
+        return lengths, self.picked, self.host.opening
+
+    def due(self) -> bool:
+        return self.picked != self._picked_drawn or super().due()
 
     def draw(self) -> None:
-        run, table = self.run, self.query_one(Rows)
-        points = run.points.copy() if run else []
-        if run and run.tuning and points:
-            tuning, done = run.tuning, run.validated == 1
-            remarks = {tuning.choose(rule)[1]: text for rule, text in REMARKS if done}
-            default = tuning.choose("1se")[1] if done else len(points) - 1
-            at = default if self.picked is None else self.picked
-            mean, error = tuning.mean[0], tuning.standard_error[0]
-            table.show(len(points), lambda i: self._row(points[i], mean[i], error[i], remarks.get(i, "")), at)
-            self._draw_charts(points, tuning, table.cursor, default if done else None)
+        run, place, table, (left, right) = self.run, self.place, self.query_one(Rows), self.query(Chart)
+        self._picked_drawn = self.picked
+        if run and (tuning := run.tuning) and place:
+            self._follow(run, place[0])
+            self._draw_points(run, tuning, place)
+            points = run.points.get(place[0], []).copy()
+            show_curves(left, tuning.alpha1s[place[0]], points, place[1], self.colours)
+            show_errors(right, tuning, place, run.choice, self.colours)
+            retitle(left, "Coefficients, by α₁" + ", refitted" * bool(run.chosen and run.chosen.fit.refit))
         else:
             table.show(0, lambda _: ())
-            for chart in self.query(Chart):
-                chart.show(None)
+            left.show(None)
+            right.show(None)
         self._draw_status()
 
-    def _row(self, point: Point, mean: float, error: float, remark: str) -> list[Cell]:
-        known = np.isfinite(mean)
-        return [
-            f"{point.alpha1:.4g}",
-            f"{point.n_clusters:,}",
-            f"{len(point.values.indices):,}",
-            f"{point.gap:.1e}",
-            figure(mean if known else None, ".5g"),
-            figure(error if known else None, ".2g"),
-            (remark, self.colours.good) if point.converged else ("✗ not converged", self.colours.bad),
-        ]
+    def _follow(self, run: PathRun, row: int) -> None:
+        """The path at a fusion other than the chosen one is found when it is first looked at."""
+        if run.chosen and row not in run.paths and self.job and self.job.done and not self.job.error:
+            self.job = self.host.work(partial(run.follow, row))
 
-    def _draw_charts(self, points: list[Point], tuning: Tuning, at: int, suggested: int | None) -> None:
-        grid, mean, error = tuning.alpha1s[0], tuning.mean[0], tuning.standard_error[0]
-        (curves, thinned), colours = trajectories(points), self.colours
-        looks = np.arange(len(curves)) * min(len(GLYPHS), len(curves)) // len(curves)
+    def _draw_points(self, run: PathRun, tuning: Tuning, place: Place) -> None:
+        row, colours, table = place[0], self.colours, self.query_one(Rows)
+        grid, mean, error = tuning.alpha1s[row], tuning.mean[row], tuning.standard_error[row]
+        points = run.points.get(row, []).copy()
+        remarks = {tuning.choose("min"): "least error", run.choice: "◆ chosen"} if run.choice else {}
 
-        def paint_path(plot: Plot) -> None:
-            plot.frame(Axis(grid[0], grid[-1], log=True), Axis.around(curves, 0.0))
-            plot.upright(grid[at], colours.muted)
-            for look in np.unique(looks):
-                plot.curves(grid[: len(points)], curves[looks == look], colours.mark(look)[1])
+        def cells(i: int) -> list[Cell]:
+            point, remark = points[i] if i < len(points) else None, (remarks.get((row, i), ""), colours.good)
+            if point and not point.converged:
+                remark = "✗ not converged", colours.bad
+            return point_row(grid[i], point, mean[i], error[i], remark)
 
-        def paint_errors(plot: Plot) -> None:
-            low, high = mean - error, mean + error
-            wide = 0 < 30 * np.nanmin(low) < np.nanmax(high)
-            plot.frame(Axis(grid[0], grid[-1], log=True), Axis.around(low, high, log=bool(wide)))
-            plot.upright(grid[at], colours.muted)
-            for heights, colour in ((low, colours.muted), (high, colours.muted), (mean, colours.colours[1])):
-                plot.line(grid, heights, colour)
-            if suggested is not None:
-                plot.marks(grid[[suggested]], mean[[suggested]], "◆", colours.good)
-
-        left, right = self.query(Chart)
-        picked = [("│", colours.muted, f"α₁ = {grid[at]:.3g}")]
-        left.show(paint_path, picked + [("⠒", colours.muted, f"the {MOST_CURVES} largest")] * thinned)
-        keys = [
-            ("⠒", colours.colours[1], "mean"),
-            ("⠒", colours.muted, "± SE"),
-            ("◆", colours.good, "suggested"),
-        ]
-        right.show(paint_errors if np.isfinite(mean).any() else None, keys)
+        table.show(len(grid), cells, place[1])
+        retitle(table, f"Points at fusion {tuning.fusions[row]:g}: enter opens one in Solve")
 
     def _draw_status(self) -> None:
-        run = self.run
-        if run is None or self.job is None or self.app.opening:
+        run, job = self.run, self.job
+        if run is None or job is None or self.host.opening:
             return self.show_idle()
-        total = run.tuning.alpha1s.size if run.tuning else 1
-        fraction = (len(run.points) / total + FOLDS * run.validated) / (FOLDS + 1)
-        if run.tuning and run.validated == 1:
-            place, doubts = run.tuning.choose("1se"), run.tuning.uncertified
-            detail = f"suggested α₁ = {run.tuning.alpha1s[place]:.3g}"
-            detail += (
-                f"; {doubts} fits not certified" if doubts else ", the grid's end" * (place[1] == total - 1)
-            )
-            self.status.show("Finished", detail, 1.0)
-        elif not self.working:
-            self.status.show("✗ Failed" if self.job.error else "Stopped", "s starts again", fraction)
-        elif len(run.points) < total:
-            self.status.show("▶ Following the path", f"{len(run.points)} points; x stops", fraction)
+        if (tuning := run.tuning) and run.chosen and run.choice:
+            fusion, clusters = tuning.fusions[run.choice[0]], counted(run.chosen.fit.n_clusters, "cluster")
+            detail = f"chose α₁ {tuning.alpha1s[run.choice]:.3g}, fusion {fusion:g}: {clusters}"
+            state = "▶ Tracing" if self.working else "Stopped" if tuning.interrupted else "Finished"
+            self.status.show(state, detail, 1.0)
+            if self._remarked is not run and (remarks := self._remarks(run)):
+                self.show_notes(remarks)
+            self._remarked = run
+        elif self.working:
+            detail = f"{tuning.progress}; x stops" if tuning else "x stops"
+            self.status.show("▶ Cross-validating", detail, tuning.fraction if tuning else 0.0)
         else:
-            self.status.show("▶ Cross-validating", f"{run.validated:.0%}; x stops", fraction)
+            self.status.show("✗ Failed" if job.error else "Stopped", "s starts again", 0.0)
+
+    def _remarks(self, run: PathRun) -> list[str]:
+        assert run.tuning and run.chosen
+        doubts = [run.tuning.doubts] * bool(run.tuning.uncertified)
+        doubts += [f"The chosen model {run.chosen.doubt}."] * bool(run.chosen.doubt)
+        return run.tuning.remarks(run.setup.request.search.rule) + doubts
 
     def action_move(self, by: int) -> None:
         self.query_one(Rows).action_move(by)
 
-    def action_suggested(self) -> None:
+    def action_fusion(self, by: int) -> None:
+        if self.run and (tuning := self.run.tuning) and (place := self.place):
+            row = min(max(place[0] + by, 0), len(tuning.fusions) - 1)
+            offers = dict(tuning.offers(self.run.setup.request.search.rule))
+            offers.update([self.run.choice] if self.run.choice else [])
+            self.picked = row, offers.get(row, place[1])
+
+    def action_chosen(self) -> None:
         self.picked = None
+
+    def action_refit(self) -> None:
+        request = self.host.request
+        self.ask(replace(request, search=replace(request.search, refit=not request.search.refit)))
+
+    def action_rule(self) -> None:
+        request = self.host.request
+        rule = RULES[(RULES.index(request.search.rule) + 1) % len(RULES)]
+        self.ask(replace(request, search=replace(request.search, rule=rule)))
+
+    def action_details(self) -> None:
+        if run := self.run:
+            study, request = run.setup.study, run.setup.request
+            if run.tuning and run.chosen:
+                tables = (
+                    tuning_table(run.tuning, request.search.rule),
+                    cluster_table(study, run.chosen.fit, False),
+                )
+                self.app.push_screen(Details(request.search_command(), self._remarks(run), *tables))
+            else:
+                self.app.push_screen(Details(request.search_command(), ()))
 
     @on(Rows.Moved)
     def _pick(self, event: Rows.Moved) -> None:
-        self.picked = event.index
+        if place := self.place:
+            self.picked = place[0], event.index
 
     @on(Rows.Chosen)
-    def _open_in_solve(self, event: Rows.Chosen) -> None:
-        if (run := self.run) and self.setup and event.index < len(run.points):
-            point, request = run.points[event.index], self.setup.request
-            penalty = Penalty(float(f"{point.alpha1:.4g}"), run.fusion)
-            setup = Setup(self.setup.study, replace(request, penalty=penalty), point.values.dense())
-            # The path does not depend on α₁, so it stands, and goes on filling in.
-            self.setup = setup
-            self.app.adopt(setup, spare=self.job)
-            self.show_request(setup.request)
+    def _open_in_solve(self) -> None:
+        if self.run and self.setup and (place := self.place):
+            setup = self.run.at(place)
+            solver = replace(setup.request.solver, method=self.setup.request.solver.method)
+            # The search does not depend on Solve's penalties, so it stands, and goes on filling in.
+            self.setup = replace(setup, request=replace(setup.request, solver=solver))
+            self.host.adopt(self.setup, spare=self.job)
             self.app.switch_mode("solve")

@@ -1,6 +1,7 @@
 """What the screens that solve share: one problem, a job on it, and the timer that draws its progress."""
 
 import time
+from collections.abc import Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -8,11 +9,15 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
 from clkit.report.tables import heading
-from clkit.report.text import counted, printable
+from clkit.report.text import counted, printable, shortened
+from clkit.tui.dialogs.saving import Save
 from clkit.tui.jobs import Job
 from clkit.tui.pages.page import Page
-from clkit.tui.request import LABELS, Request, Setup, parse_number, spell
+from clkit.tui.request import Request, Setup, parse_number, spell
+from clkit.tui.results import Model, Outcome
+from clkit.tui.widgets.bars import TABS_WIDTH
 from clkit.tui.widgets.fields import Fields
+from clkit.tui.wording import LABELS, in_own_words
 
 TICK = 0.05
 # Drawing holds the interpreter's lock, and so holds up a solve. It may take this share of the time.
@@ -45,13 +50,22 @@ class ProblemPage(Page):
         """Something that changes whenever the job has more to show."""
         raise NotImplementedError
 
+    def outcome(self) -> Outcome | None:
+        """What `w` saves, once there is something."""
+        return self.model
+
+    @property
+    def model(self) -> Model | None:
+        """This page's finished model, if it has one."""
+        return None
+
     @property
     def working(self) -> bool:
         return self.job is not None and not self.job.done
 
     def on_mount(self) -> None:
         self.set_interval(TICK, self.tick)
-        self.show_request(self.app.request)
+        self.show_request(self.host.request)
         self.draw()
 
     def on_screen_resume(self) -> None:
@@ -62,7 +76,7 @@ class ProblemPage(Page):
     def tick(self, at_once: bool = False) -> None:
         if not self.is_current or not self.app.is_running:
             return
-        if (setup := self.app.setup) is not None and setup is not self.setup:
+        if (setup := self.host.setup) is not None and setup is not self.setup:
             self.restart(setup)
         state = self.progress(), self.working
         if state != self._drawn and (at_once or not self.working or self.due()):
@@ -71,6 +85,8 @@ class ProblemPage(Page):
             if self.job and self.job.error:
                 self.say(self.job.error, error=True)
             self.draw()
+        if model := self.model:
+            self.host.offer(model)
 
     def due(self) -> bool:
         """Whether a job at work can spare the time for a drawing."""
@@ -98,12 +114,19 @@ class ProblemPage(Page):
         self.set_timer(LEAST_WAIT, lambda: self.tick(at_once=True))
 
     def _introduce(self, setup: Setup) -> None:
-        study, bar = setup.study, self.query_one("#heading", Static)
-        title, size = heading(study), f"  {study.n_samples:,} × {len(study.prepared.kept):,}"
-        short = Text.assemble((printable(study.name), "bold"), size)
-        bar.update(title if len(title) <= self.size.width - 48 else short)
+        study = setup.study
+        self.show_heading(study.name, f"{study.n_samples:,} × {len(study.prepared.kept):,}", heading(study))
+        self.show_guide()
         if study.notes and self.NAME == "solve":
-            self.say(f"{counted(len(study.notes), 'note')} (c to read): {' '.join(study.notes)}")
+            self.show_notes(study.notes)
+
+    def show_heading(self, name: str, size: str, whole: Text) -> None:
+        room = self.size.width - TABS_WIDTH
+        short = Text.assemble((shortened(printable(name), max(room - len(size) - 2, 8)), "bold"), f"  {size}")
+        self.query_one("#heading", Static).update(whole if whole.cell_len <= room else short)
+
+    def show_notes(self, notes: Sequence[str]) -> None:
+        self.say(f"{counted(len(notes), 'note')} (c to read): {in_own_words(' '.join(notes))}")
 
     def _names(self, request: Request) -> dict[str, str]:
         """For each field, the option that it sets: β and ρ stand in when they were given outright."""
@@ -120,26 +143,38 @@ class ProblemPage(Page):
             fields.relabel(field, LABELS[name])
 
     def typed(self, fields: Fields) -> Request:
-        names = self._names(self.app.request)
+        names = self._names(self.host.request)
         values = {name: parse_number(fields.text(field), LABELS[name]) for field, name in names.items()}
-        return self.app.request.with_values(values)
+        return self.host.request.with_values(values)
 
     def apply(self, fields: Fields) -> None:
-        self.app.change(self.typed(fields))
+        self.host.change(self.typed(fields))
 
     def show_idle(self) -> None:
-        if self.app.opening:
-            self.status.show("Reading", self.app.opening, 0.0)
+        if self.host.opening:
+            self.status.show("Reading", self.host.opening, 0.0)
         else:
             self.status.show("No data", "press o to open a file or an example", 0.0)
 
     def action_nudge(self, field: str, up: bool) -> None:
-        request = self.app.request
-        self.app.change(request.nudged(self._names(request)[field], up))
+        request = self.host.request
+        self.ask(request.nudged(self._names(request)[field], up))
+
+    def ask(self, request: Request, warm: bool = True) -> None:
+        try:
+            self.host.change(request, warm)
+        except ValueError as error:
+            self.say(in_own_words(str(error)), error=True)
+
+    def action_save(self) -> None:
+        if outcome := self.outcome():
+            self.app.push_screen(Save(outcome))
+        else:
+            self.say("There is no result to save yet. Let the work finish, or stop it with x.", error=True)
 
     def action_start(self) -> None:
-        if self.app.setup:
-            self.restart(self.app.setup)
+        if self.host.setup:
+            self.restart(self.host.setup)
 
     def action_stop(self) -> None:
         if self.job and self.working:

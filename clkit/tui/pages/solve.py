@@ -2,9 +2,7 @@
 
 import bisect
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import ClassVar
 
 from textual import on
@@ -13,45 +11,37 @@ from textual.binding import Binding, BindingType
 from textual.containers import Grid
 from textual.widgets import Select, Static
 
-from clkit.report.text import counted, printable
+from clkit.report.tables import certificate, heading
+from clkit.report.text import counted, printable, shortened
 from clkit.solvers.methods import METHODS
 from clkit.tui.dialogs.reading import Details, Members
-from clkit.tui.dialogs.saving import Save
+from clkit.tui.explanations import SOLVE
+from clkit.tui.jobs import Job
 from clkit.tui.look import ENDINGS, duration
 from clkit.tui.pages.page import retitle
 from clkit.tui.pages.problem import PENALTY_KEYS, ProblemPage
 from clkit.tui.pages.solve_views import CLUSTER_COLUMNS, LOG_COLUMNS, Snapshot, log_row, show_residuals
 from clkit.tui.recording import Frame
 from clkit.tui.request import Request, Setup
-from clkit.tui.runs import SolveRun
+from clkit.tui.results import Solved
+from clkit.tui.runs.solve import SolveRun
 from clkit.tui.widgets.bars import ROOMY, Status
 from clkit.tui.widgets.chart import Chart
 from clkit.tui.widgets.fields import Fields
 from clkit.tui.widgets.rows import Rows
 
-TURN = 0.07  # seconds between the panels of one frame, during a solve
 PACE = 0.4  # seconds for each record of a replay
+AIMS = {
+    "gaussian": ("", "½‖Ax − b‖²"),
+    "binomial": ("class ", "the logistic loss"),
+    "poisson": ("count ", "the Poisson loss"),
+}
 LONGEST_REPLAY = 50  # a longer recording is replayed in about this many strides
 
 
 class SolvePage(ProblemPage):
     NAME, HOME = "solve", "#log"
-    HELP = (
-        "The gap is a certified bound on the objective's relative error, and the η are the paper's "
-        "residuals. The log gives the outer and Newton steps so far, the penalty σ, the step's length "
-        "and the size of the Newton system."
-    )
-    KEYS: ClassVar[dict[str, str]] = {
-        "s  x": "solve from zero; stop",
-        "space": "pause or resume; replay a finished solve",
-        "n": "take one step; after the last, start again, paused",
-        "← →  r": "scrub through the steps; replay from the first",
-        "a A  f F": "lower or raise α₁; lower or raise the fusion (warm start)",
-        "m": "choose the method",
-        "enter": "on a cluster, list its members",
-        "w": "save the model, the coefficients or a figure",
-        "c": "the clkit solve command, the certificate, notes on the data",
-    }
+    EXPLANATION = SOLVE
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("s", "start", "Solve"),
         Binding("space", "pause", "Pause", key_display="spc"),
@@ -62,19 +52,19 @@ class SolvePage(ProblemPage):
         Binding("r", "replay", "Replay", id=ROOMY),
         *PENALTY_KEYS,
         Binding("m", "method", "Method", id=ROOMY),
+        Binding("u", "refit", "Refit", id=ROOMY),
         Binding("w", "save", "Save"),
         Binding("c", "details", "Command", id=ROOMY),
     ]
 
     run: SolveRun | None = None
-    _good: SolveRun | None = None
-    _last_drawn: SolveRun | None = None
+    _good: tuple[SolveRun, Job] | None = None  # the last solve that ended with a result
     snapshot: Snapshot | None = None
     cursor: int | None = None  # the number of the record on show; None follows the newest
     replaying, _next_at = False, 0.0
 
     def fields(self) -> Fields:
-        method = self.app.request.solver.method
+        method = self.host.request.solver.method
         methods = Select.from_values(METHODS, value=method, allow_blank=False, compact=True)
         return Fields(sparsity="α₁", fusion="fusion", method=("method", methods), tol="tolerance")
 
@@ -86,6 +76,22 @@ class SolvePage(ProblemPage):
             yield Rows("Clusters", *CLUSTER_COLUMNS, id="clusters")
         yield Static(id="command", markup=False)
 
+    def guide(self) -> str:
+        if not self.setup:
+            return SOLVE.guide
+        study, width = self.setup.study, self.size.width
+        kind, loss = AIMS[study.recipe.family]
+        formula = f" Minimise {loss} + β‖x‖₁ + ρ Σ|x_i − x_j|." * (width >= 140)
+        line = f"Predicting {kind}{{}}, with a penalty that makes similar effects equal.{formula}"
+        return (
+            line.format(shortened(printable(study.schema.target), max(width - len(line), 8)))
+            + f"\n{SOLVE.guide}"
+        )
+
+    @property
+    def model(self) -> Solved | None:
+        return self.run.solved if self.run and self.setup is self.host.setup else None
+
     def show_request(self, request: Request) -> None:
         super().show_request(request)
         with self.prevent(Select.Changed):
@@ -93,12 +99,12 @@ class SolvePage(ProblemPage):
         self.query_one("#command", Static).update(f"$ {printable(request.command())}", layout=False)
 
     def begin(self, setup: Setup, paused: bool = False) -> None:
-        if self._good and self._good.setup.study is not setup.study:
+        if self._good and self._good[0].setup.study is not setup.study:
             self._good = None
         self.run, self.cursor, self.replaying = SolveRun(setup), None, False
-        self.job = self.app.work(self.run, paused)
+        self.job = self.host.work(self.run, paused)
         self.status.show("Solving", "", 0.0)
-        if self.app.take_tour():
+        if self.host.take_tour():
             self.action_replay()
 
     def progress(self) -> object:
@@ -109,7 +115,7 @@ class SolvePage(ProblemPage):
         paused = self.job and self.job.paused
         # A record that is held on show need not be redrawn for each new one behind it.
         count = self.run and self.cursor is None and self.run.recording.count
-        return count, bool(frames), self.cursor, self.replaying, paused, self.app.opening
+        return count, bool(frames), self.cursor, self.replaying, paused, self.host.opening
 
     def due(self) -> bool:
         return self.cursor is not None or bool(self.job and self.job.paused) or super().due()
@@ -128,26 +134,20 @@ class SolvePage(ProblemPage):
 
     def _fall_back(self) -> None:
         """After a solve that failed, put the last good one back, with its values."""
-        if self.run and self.run.solved:
-            self._good = self.run
+        if self.run and self.run.solved and self.job:
+            self._good = self.run, self.job
         elif self.job and self.job.error and self._good:
-            self.run, self.setup, self.cursor = self._good, self._good.setup, None
-            self.app.adopt(self.setup)
+            (self.run, self.job), self.cursor = self._good, None
+            self.setup = self.run.setup
+            self.host.adopt(self.setup)
             self.show_request(self.setup.request)
 
     def draw(self) -> None:
         self._fall_back()
-        frames, at = self._frames()
-        self._draw_position(frames, at)
-        # Beside a busy solver a whole frame takes long enough to delay a key, so its panels take turns.
-        # A run's first frame comes whole, or a panel would still show the run before.
-        busy = self._last_drawn is self.run and frames and self.working and not (self.job and self.job.paused)
-        self._last_drawn = self.run if frames else None
-        for turn, part in enumerate((self._draw_residuals, self._draw_coefficients, self._draw_clusters), 1):
-            if busy:
-                self.set_timer(turn * TURN, partial(self._draw_late, part))
-            else:
-                part()
+        self._draw_position(*self._frames())
+        self._draw_residuals()
+        self._draw_coefficients()
+        self._draw_clusters()
 
     def _draw_residuals(self) -> None:
         (frames, at), chart = self._frames(), self.query_one("#residuals", Chart)
@@ -162,25 +162,25 @@ class SolvePage(ProblemPage):
         solved = self.run.solved if self.run and self.cursor is None else None
         if not (self.setup and (solved or frames)):
             return chart.show(None)
-        x = self.setup.study.prepared.widen(solved.fit.result.x if solved else frames[at].x.dense())
-        self.snapshot = Snapshot(self.setup.study, x, solved.fit.values if solved else x)
+        study = self.setup.study
+        self.snapshot = (
+            Snapshot.of_fit(study, solved.fit) if solved else Snapshot.at(study, frames[at].x.dense())
+        )
         self.snapshot.show(chart, self.colours)
         unit = "Effects per SD" if self.setup.study.recipe.standardize else "Coefficients"
         retitle(chart, f"{unit}, by feature" + ", refitted" * bool(solved and solved.fit.refit))
+        if self.snapshot.ranking.warning:
+            self.say(f"! {self.snapshot.ranking.warning}")
 
     def _draw_clusters(self) -> None:
         table, colours = self.query_one("#clusters", Rows), self.colours
         if snapshot := self.snapshot:
-            groups = snapshot.groups
+            groups = snapshot.ranking.groups
             table.show(snapshot.n_rows, lambda row: snapshot.table_row(row, colours))
             retitle(table, f"{counted(len(groups), 'cluster')}, {len(groups.members):,} non-zero")
         else:
             table.show(0, lambda _: ())
             retitle(table, "Clusters")
-
-    def _draw_late(self, part: Callable[[], None]) -> None:
-        if self.app.is_running:
-            part()
 
     def _draw_position(self, frames: list[Frame], at: int) -> None:
         log, later = self.query_one("#log", Rows), self.colours.muted
@@ -188,7 +188,7 @@ class SolvePage(ProblemPage):
         self._draw_status(frames, at)
 
     def _draw_status(self, frames: list[Frame], at: int) -> None:
-        if self.run is None or self.job is None or self.app.opening:
+        if self.run is None or self.job is None or self.host.opening:
             return self.show_idle()
         warm = ", warm start" if self.run.setup.start is not None else ""
         if self.run.solved and self.cursor is None:
@@ -208,7 +208,7 @@ class SolvePage(ProblemPage):
         self.status.show(state, detail, at / max(len(frames) - 1, 1))
 
     def action_start(self) -> None:
-        self.app.change(self.app.request, warm=False)
+        self.ask(self.host.request, warm=False)
 
     def action_pause(self) -> None:
         if self.replaying:
@@ -246,24 +246,24 @@ class SolvePage(ProblemPage):
     def action_method(self) -> None:
         self.query_one(Select).focus().action_show_overlay()
 
-    def action_save(self) -> None:
-        if self.run and self.run.solved:
-            self.app.push_screen(Save(self.run.solved))
-        else:
-            self.say("There is no result to save yet. Let the solve finish, or stop it with x.", error=True)
+    def action_refit(self) -> None:
+        request = self.host.request
+        self.ask(replace(request, solver=replace(request.solver, refit=not request.solver.refit)))
 
     def action_details(self) -> None:
-        if self.run:
-            self.app.push_screen(Details(self.run.setup, self.run.solved))
+        if run := self.run:
+            study, command = run.setup.study, run.setup.request.command()
+            proof = [certificate(study, run.solved.fit)] if run.solved else []
+            self.app.push_screen(Details(command, study.notes, heading(study), *proof))
 
     @on(Select.Changed)
     def _choose_method(self, event: Select.Changed) -> None:
-        if event.value != self.app.request.solver.method:
+        if event.value != self.host.request.solver.method:
             try:
                 request = self.typed(self.query_one(Fields))
             except ValueError:
-                request = self.app.request
-            self.app.change(replace(request, solver=replace(request.solver, method=str(event.value))), False)
+                request = self.host.request
+            self.ask(replace(request, solver=replace(request.solver, method=str(event.value))), False)
             self.query_one(self.HOME).focus()
 
     @on(Rows.Moved, "#log")
@@ -278,6 +278,6 @@ class SolvePage(ProblemPage):
     def _list_members(self, event: Rows.Chosen) -> None:
         if (snapshot := self.snapshot) and event.index < snapshot.n_rows:
             members = snapshot.members(event.index)
-            name = f"Cluster {event.index + 1}" if event.index < len(snapshot.groups) else "The zeros"
-            title = f"{name}: {counted(len(members), 'member')}, value {snapshot.values[members[0]]:.6g}"
+            name, value = snapshot.name(event.index), snapshot.ranking.values[members[0]]
+            title = f"{name}: {counted(len(members), 'member')}, value {value:.6g}"
             self.app.push_screen(Members(title, members, snapshot.study.names))

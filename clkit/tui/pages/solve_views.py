@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from clkit._typing import Indices, Vector
-from clkit.groups import Groups, equal_groups
+from clkit.models.fitting.fit import Fit
 from clkit.models.loading import Study
+from clkit.report.clusters import Ranking
 from clkit.report.text import member_list
 from clkit.solvers.result import Progress
 from clkit.tui.look import GLYPHS, Palette, duration, figure, short
@@ -27,8 +28,8 @@ LOG_COLUMNS = (
     Column("length", 6),
     Column("size", 4),
     Column("objective", 13, needs=92),
-    Column("gap", 7, needs=50),
-    Column("time", 6),
+    Column("gap", 7),
+    Column("time", 6, needs=48),
 )
 CLUSTER_COLUMNS = (Column("", 5, left=True), Column("value", 8), Column("size", 6), Column("members"))
 
@@ -86,48 +87,51 @@ class Snapshot:
     """The coefficients at one record. Row j of the table is cluster j, and the zeros come last."""
 
     study: Study
-    x: Vector  # whose ties are the clusters
-    values: Vector  # the same, unless they were refitted
+    ranking: Ranking
     _names: dict[int, str] = field(default_factory=dict)  # monomials are slow to spell
 
-    @cached_property
-    def groups(self) -> Groups:
-        return equal_groups(self.x)
+    @classmethod
+    def at(cls, study: Study, x: Vector) -> "Snapshot":
+        """At one of the solver's points."""
+        return cls(study, Ranking.of(study.prepared.labels(x), study.prepared.widen(x)))
+
+    @classmethod
+    def of_fit(cls, study: Study, fit: Fit) -> "Snapshot":
+        return cls(study, Ranking.of_fit(fit))
 
     @cached_property
     def zeros(self) -> Indices:
         kept = self.study.prepared.kept  # constant columns are no part of the problem
-        return kept[self.x[kept] == 0]
+        return kept[self.ranking.labels[kept] == 0]
 
     @property
     def n_rows(self) -> int:
-        return len(self.groups) + bool(len(self.zeros))
+        return len(self.ranking) + bool(len(self.zeros))
 
     def members(self, row: int) -> Indices:
-        starts = self.groups.starts
-        return self.groups.members[starts[row] : starts[row + 1]] if row < len(self.groups) else self.zeros
+        return self.ranking.members(row) if row < len(self.ranking) else self.zeros
+
+    def name(self, row: int) -> str:
+        return f"Cluster {row + 1}" if row < len(self.ranking) else "The zeros"
 
     def table_row(self, row: int, colours: Palette) -> list[Cell]:
-        members = self.members(row)
-        glyph, colour = colours.mark(row) if row < len(self.groups) else ("·", colours.muted)
-        label = f"{glyph} {row + 1}" if row < len(self.groups) else glyph
+        members, label, colour, remark = self.members(row), "·", colours.muted, ""
+        if row < len(self.ranking):
+            glyph, colour = colours.mark(row)
+            label = f"{glyph} {row + 1}" + "!" * int(self.ranking.flipped[row])
+            remark = "(kept) " * (members[0] in self.study.prepared.unpenalised)
         if row not in self._names:
-            self._names[row] = member_list(members, self.study.names, 20)
-        value, names = self.values[members[0]], self._names[row]
-        return [
-            (label, colour),
-            (short(value, 4, 8), colour),
-            f"{len(members):,}",
-            names,
-        ]
+            self._names[row] = remark + member_list(members, self.study.names, 20)
+        value = short(self.ranking.values[members[0]], 4, 8)
+        return [(label, colour), (value, colour), f"{len(members):,}", self._names[row]]
 
     def show(self, chart: Chart, colours: Palette) -> None:
         truth = None if self.study.truth is None else self.study.truth * self.study.prepared.scale
-        n, groups = len(self.x), self.groups
-        looks = np.repeat(np.arange(len(groups)), groups.counts) % len(GLYPHS)
+        values, groups = self.ranking.values, self.ranking.groups
+        n, looks = len(values), np.repeat(np.arange(len(groups)), groups.counts) % len(GLYPHS)
 
         def paint(plot: Plot) -> None:
-            plot.frame(Axis(1, n, whole=True), Axis.around(self.values, 0.0, 0.0 if truth is None else truth))
+            plot.frame(Axis(1, n, whole=True), Axis.around(values, 0.0, 0.0 if truth is None else truth))
             if truth is not None:
                 x = np.linspace(1, n, max(n, 2 * plot.cells[0]))
                 plot.marks(x, truth[x.round().astype(int) - 1], "─", colours.muted)
@@ -135,7 +139,7 @@ class Snapshot:
             plot.marks(zeros + 1, np.zeros(len(zeros)), "·", colours.muted)
             for look in np.unique(looks):
                 members = groups.members[looks == look]
-                plot.marks(members + 1, self.values[members], *colours.mark(look))
+                plot.marks(members + 1, values[members], *colours.mark(look))
 
         keys = [(GLYPHS[:3], colours.colours[0], "clusters"), ("·", colours.muted, "zero")]
         chart.show(paint, keys if truth is None else [*keys, ("─", colours.muted, "true value")])

@@ -1,4 +1,4 @@
-"""Axes for textual-plot, which has no logarithmic one and does not know how many ticks fit."""
+"""A plot's axes: where values lie on them, and which ticks fit."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from textual_plot import AxisFormatter
 
 from clkit._typing import Vector
 from clkit.tui.look import short
@@ -15,7 +14,7 @@ FLOOR = 1e-16  # where an exact zero is drawn on a logarithmic axis
 
 
 @dataclass
-class Axis(AxisFormatter):
+class Axis:
     """From `low` to `high`, in the data's units. A logarithmic axis may fall."""
 
     low: float = 0.0
@@ -51,7 +50,12 @@ class Axis(AxisFormatter):
     def _sign(self) -> int:
         return -1 if self.low > self.high else 1
 
-    def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
+    def ticks(self, cells: int) -> tuple[list[float], list[str]]:
+        """Their coordinates and their labels."""
+        places = self._ticks(*self.limits(cells))
+        return places, self._labels(places)
+
+    def _ticks(self, min_: float, max_: float) -> list[float]:
         least = max((max_ - min_) / self.most_ticks, 1.0 if self.whole else 1e-300)
         if self.log and least < 0.5:
             powers = range(-math.ceil(max(-min_, max_)), math.ceil(max(-min_, max_)) + 1)
@@ -66,7 +70,7 @@ class Axis(AxisFormatter):
             ticks = [zero + k * step for k in counts]
         return [tick for tick in ticks if min_ < tick < max_] or [(min_ + max_) / 2]
 
-    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+    def _labels(self, ticks: Sequence[float]) -> list[str]:
         if not self.log:
             return [f"{tick:.0f}" if self.whole else short(tick, 6) for tick in ticks]
         powers = [self._sign * tick for tick in ticks]

@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup
 from textual.message import Message
 from textual.widget import Widget
-from textual.widgets import Input, Label
+from textual.widgets import Checkbox, Input, Label
 
 
 class Fields(HorizontalGroup):
@@ -64,3 +64,13 @@ class Field(Input):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """Enter is left to the line, whose binding shows in the footer."""
         return action != "submit"
+
+
+class Tick(Checkbox):
+    """Textual's checkbox shows its state by colour alone."""
+
+    BUTTON_LEFT, BUTTON_RIGHT = "[", "]"
+
+    @property
+    def BUTTON_INNER(self) -> str:  # type: ignore[override]
+        return "x" if self.value else " "

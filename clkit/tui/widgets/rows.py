@@ -18,7 +18,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from clkit.report.text import printable
+from clkit.report.text import printable, shortened
 
 Cell = str | tuple[str, str]  # plain text, or text and its style
 
@@ -28,6 +28,7 @@ class Column(NamedTuple):
     width: int = 0  # 0 takes the room that is left
     left: bool = False
     needs: int = 0  # a table narrower than this leaves the column out
+    names: bool = False  # whether a cell that is too long loses its middle, and not its end
 
 
 class Rows(Widget, can_focus=True):
@@ -138,7 +139,9 @@ class Rows(Widget, can_focus=True):
         for column, cell in shown:
             text, own = (cell, "") if isinstance(cell, str) else cell
             room = column.width + extra if column.width else max(spare - extra * (len(shown) - 1), 1)
-            if cell_len(text := printable(text[: 4 * room])) > room:
+            if column.names:
+                text = shortened(printable(text), room)
+            elif cell_len(text := printable(text[: 4 * room])) > room:
                 text = set_cell_size(text, room - 1) + "…"
             pad = " " * (room - cell_len(text))
             text = text + pad if column.left or not column.width else pad + text

@@ -1,0 +1,45 @@
+"""What the pages and the dialogs need of the application that shows them."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeVar, cast
+
+from textual.dom import DOMNode
+
+from clkit.tui.jobs import Job
+from clkit.tui.request import Request, Setup
+from clkit.tui.results import Model
+
+Found = TypeVar("Found")
+
+
+class Host(Protocol):
+    request: Request
+    setup: Setup | None
+    opening: str  # what is being read, and how far that has come
+
+    def work(self, run: Callable[[Job], object], paused: bool = False) -> Job:
+        """Start a job on the present problem, which a change of problem cancels."""
+
+    def errand(
+        self, task: Callable[[Job], Found], then: Callable[[Found], object], failed: Callable[[str], object]
+    ) -> Job:
+        """Start a job whose outcome is handed back on the interface's thread, unless it was cancelled."""
+
+    def adopt(self, setup: Setup, spare: Job | None = None) -> None:
+        """Make this the present problem, and cancel the jobs on the last one, all but `spare`."""
+
+    def change(self, request: Request, warm: bool = True) -> None:
+        """Take new penalties or settings for the same data, or raise ValueError."""
+
+    def offer(self, model: Model) -> None:
+        """Take note of a finished model, to which the output options then apply."""
+
+    def say(self, message: str, error: bool = False) -> None:
+        """Show a message on the page in view."""
+
+    def take_tour(self) -> bool:
+        """Whether this solve is to be replayed at reading speed. It is true at most once."""
+
+
+def host_of(node: DOMNode) -> Host:
+    return cast(Host, node.app)
