@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clkit import _checks
+from clkit import _checks, _lazy
 from clkit._typing import Vector
 from clkit.design import Design, as_design
 from clkit.design.base import ColumnDesign
@@ -159,6 +159,7 @@ def solve(
     """
     driver = Driver(checked_settings(method, stop, max_iter, max_time, callback))
     tol = _checks.number(tol, "tol")
+    A, b, offset, sample_weight = _lazy.paired(A=A, b=b, offset=offset, sample_weight=sample_weight)
     design = as_design(A, b)
     if blocks is None and loss == "squared" and offset is None and sample_weight is None:
         p: Penalty = checked_regularizer(beta, rho, design.n)

@@ -180,6 +180,14 @@ def test_a_column_that_is_constant_up_to_rounding_is_constant(store, rng):
     assert (model.coef_[0], model.constant_features_.tolist()) == (0, [0])
 
 
+@pytest.mark.parametrize(("digits", "total"), [(12, 0), (17, 1)])
+def test_standardising_what_may_be_rounding_error_warns(digits, total, rng):
+    shares = rng.dirichlet(np.ones(7), 100).round(digits)
+    X = np.c_[rng.normal(size=100), shares.sum(axis=1) - total]
+    with pytest.warns(UserWarning, match="Column 1 .* rounding error"):
+        ClusteredLasso(0.1, standardize=True).fit(X, X[:, 0])
+
+
 def test_a_failed_fit_leaves_no_model(table):
     model = fitted(*table)
     with pytest.raises(ValueError, match="all zero"):

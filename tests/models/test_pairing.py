@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from clkit import ClusteredLasso
+from clkit import ClusteredLasso, path, solve
 
 
 @pytest.fixture
@@ -38,6 +38,17 @@ def test_a_target_that_cannot_be_paired_is_refused(frame):
         ClusteredLasso().fit(moved[["a", "b"]], frame.y)
 
 
+def test_solve_and_path_keep_the_rows_paired_too(frame):
+    moved = dd.from_pandas(frame, npartitions=4).shuffle("key")
+    X = moved[["a", "b"]]
+    assert_allclose(solve(X, moved.y, 1e-3, 0, sample_weight=moved.key).x, [2, -1], atol=1e-3)
+    assert_allclose(path(X, moved.y, alphas=[1e-5]).coefs[0], [2, -1], atol=1e-3)
+    with pytest.raises(ValueError, match="A and b may list their rows in different orders"):
+        solve(frame[["a", "b"]], moved.y, 1, 0)
+    with pytest.raises(ValueError, match="X and offset may list"):
+        path(X, moved.y, offset=frame.a)
+
+
 def test_a_parquet_frame_is_fitted_and_scored(frame, tmp_path):
     for part in range(3):
         frame[part::3].to_parquet(tmp_path / f"{part}.parquet")
@@ -47,8 +58,10 @@ def test_a_parquet_frame_is_fitted_and_scored(frame, tmp_path):
     assert model.score(X, lazy.y) == pytest.approx(model.score(frame.drop(columns="y"), frame.y))
 
 
-def test_dates_are_refused_by_name(frame):
-    lazy = dd.from_pandas(frame.assign(day=np.datetime64("2020-01-01")), npartitions=2)
+@pytest.mark.parametrize("kind", ["datetime64[s]", "period[D]", "category"])
+def test_dates_are_refused_by_name(frame, kind):
+    days = pd.Series(np.datetime64("2020-01-01"), frame.index).astype(kind)
+    lazy = dd.from_pandas(frame.assign(day=days), npartitions=2)
     with pytest.raises(ValueError, match=r"dates or durations in .day"):
         ClusteredLasso().fit(lazy[["a", "day"]], lazy.y)
 

@@ -13,6 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from clkit import _checks
+from clkit._lazy import is_lazy, require_order
 from clkit._typing import Vector
 from clkit.models.fitting.columns import refuse_dates, treatment_of
 from clkit.models.fitting.fit import Fit
@@ -21,7 +22,6 @@ from clkit.models.fitting.prepare import Treatment
 from clkit.models.fitting.rows import Rows, Source
 from clkit.models.large import on_dask
 from clkit.models.large.capacity import require_gram
-from clkit.models.large.pairing import is_lazy, require_order
 from clkit.solvers.api import checked_settings
 from clkit.solvers.driver import Settings
 
@@ -144,6 +144,8 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         self.cluster_values_ = np.array([cluster.value for cluster in fit.clusters])
         self.constant_features_ = np.setdiff1d(np.arange(len(fit.coef)), fit.prepared.kept)
         self.dual_gap_, self.n_iter_ = result.gap, max(result.n_iter, 1)
+        if notice := fit.prepared.rounding_notice:
+            warnings.warn(notice, stacklevel=3)
         if not result.converged:
             warnings.warn(
                 f"The fit is not certified: its gap is {result.gap:.1e}, and tol is {self.tol:.1e}. "

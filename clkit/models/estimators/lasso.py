@@ -5,10 +5,10 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from clkit import _checks
+from clkit._lazy import is_lazy
 from clkit.models.estimators.base import ClusteredModel
 from clkit.models.fitting.fit import fit
 from clkit.models.fitting.rows import Parts, Source
-from clkit.models.large.pairing import is_lazy
 
 
 class ClusteredLasso(ClusteredModel):

@@ -15,11 +15,11 @@ from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
 from clkit import _checks
+from clkit._lazy import is_lazy, require_order
 from clkit.models.estimators.base import ClusteredModel
 from clkit.models.fitting.fit import fit
 from clkit.models.fitting.prepared import Prepared
 from clkit.models.fitting.rows import Parts, Rows, Source
-from clkit.models.large.pairing import is_lazy, require_order
 from clkit.models.tuning.copies import find_copies
 from clkit.models.tuning.folds import FOLDS, Split, default_splits
 from clkit.models.tuning.grids import FUSIONS

@@ -23,14 +23,18 @@ def _listed(names: list[str]) -> str:
     return f" in {', '.join(map(quote, names[:8]))}{more}" if any(names) else ""
 
 
+def _is_temporal(kind: Any) -> bool:
+    kind = getattr(getattr(kind, "categories", None), "dtype", kind)
+    return (
+        getattr(kind, "kind", "") in ("M", "m")
+        or str(kind).startswith("period")
+        or getattr(kind, "is_temporal", bool)()
+    )
+
+
 def refuse_dates(table: Any, name: str) -> None:
     """As a number, a date would count ticks of whatever unit it happens to be stored in."""
-    dates = [
-        column
-        for column, kind in _types(table)
-        if getattr(kind, "kind", "") in ("M", "m") or getattr(kind, "is_temporal", bool)()
-    ]
-    if dates:
+    if dates := [column for column, kind in _types(table) if _is_temporal(kind)]:
         raise ValueError(
             f"{name} holds dates or durations{_listed(dates)}. "
             "Convert them to numbers in a unit of your choice, such as days, or leave them out."

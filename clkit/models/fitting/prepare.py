@@ -170,4 +170,6 @@ def prepare_moments(moments: Moments, treatment: Treatment) -> Prepared:
         gram /= np.outer(s, s)
     design = GramDesign(gram, G[kept, n] / s, float(G[n, n]))
     layout = treatment.layout and treatment.layout.on(kept, intercept=False)
-    return Prepared(design, moments.weight, kept, mean[:n], scale, float(mean[n]), layout)
+    return Prepared(
+        design, moments.weight, kept, mean[:n], scale, float(mean[n]), layout, None, treatment.column_names
+    )

@@ -18,6 +18,8 @@ from clkit.solvers.free.existence import NoOptimumError
 from clkit.solvers.path import largest_beta, largest_scale
 from clkit.solvers.problem import Problem, Step
 
+FAINT = 1e-10  # a standard deviation this small beside the mean may be rounding error
+
 
 class NamedNoOptimumError(NoOptimumError):
     """`columns` are those of X, and the message calls them by their `names`."""
@@ -70,6 +72,26 @@ class Prepared:
         assert gradient is not None
         return float(np.abs(gradient[~self.layout.is_free]).max(initial=0.0)) or 1.0
 
+    @property
+    def rounding_notice(self) -> str | None:
+        """A warning about standardised columns that vary by so little that it may be rounding error.
+
+        The data cannot tell such noise from a real signal in odd units, so the columns are still fitted.
+        """
+        scale = self.scale[self.kept]
+        # A difference that should be zero has no mean to go by, so it is judged by the other columns.
+        size = np.maximum(np.abs(self.mean[self.kept]), 1e-3 * min(scale.max(initial=0.0), 1.0))
+        if not len(faint := self.kept[(scale != 1) & (scale < FAINT * size)]):
+            return None
+        return (
+            f"Column {self._name(faint[0])} has a standard deviation of only {self.scale[faint[0]]:.1g}"
+            + (f", and {len(faint) - 1:,} more are like it" if len(faint) > 1 else "")
+            + ". If that is rounding error, leave the column out: standardising gives it a huge coefficient."
+        )
+
+    def _name(self, column: int) -> str:
+        return quote(self.column_names[column]) if self.column_names else str(column)
+
     def rho(self, beta: float, fusion: float) -> float:
         return beta * fusion / self.n_paired
 
@@ -104,8 +126,7 @@ class Prepared:
             columns = [int(self.kept[j]) for j in error.columns if j < len(self.kept)]
             if not columns:
                 raise ValueError("There is no optimum, since the target is zero in every row.") from None
-            names = [quote(self.column_names[j]) if self.column_names else str(j) for j in columns]
-            raise NamedNoOptimumError(columns, error.cause, names) from None
+            raise NamedNoOptimumError(columns, error.cause, [*map(self._name, columns)]) from None
 
     def widen(self, x: Vector) -> Vector:
         """A solver's vector, with zeros for the columns that were not kept, and with no intercept."""

@@ -8,11 +8,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from clkit import _checks
+from clkit._lazy import is_lazy, unwrapped
 from clkit._typing import Indices, Matrix, Vector
 from clkit.design.moments import Moments, total
 from clkit.models.fitting.rows import checked_weights
 from clkit.models.large.capacity import require_gram
-from clkit.models.large.pairing import Partitions, is_lazy, require_same_rows, unwrapped
+from clkit.models.large.pairing import Partitions, require_same_rows
 from clkit.models.tuning.folds import Split, common_parts
 
 FAN_IN = 4  # partial results that one task adds up

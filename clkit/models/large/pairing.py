@@ -1,37 +1,13 @@
-"""Keep each row of a Dask X with its own y, weight and group.
-
-Dask promises no order of rows after a shuffle, which `merge`, `set_index` and `sort_values` all use. It
-also optimises each collection apart, so that X and y would each get a shuffle of their own. The graphs
-are therefore taken as they were written, where that shuffle is one step that all of them share.
-"""
+"""Cut a Dask X and its y, weights and groups into blocks of the same rows."""
 
 import itertools
-import re
-import sys
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-_SHUFFLE = re.compile(r"diskshuffle|p2pshuffle|shuffle[-_]p2p|hashjoinp2p")
-
-
-def is_lazy(value: Any) -> bool:
-    """Whether this is a Dask collection, found without importing Dask."""
-    return "dask" in sys.modules and sys.modules["dask"].is_dask_collection(value)
-
-
-def unwrapped(value: Any) -> Any:
-    """The Dask array inside an xarray, or else the value itself."""
-    return value.data if is_lazy(value) and hasattr(value, "dims") else value
-
-
-def _shuffles(parts: list[Any]) -> frozenset[str]:
-    """The steps still to be computed that leave the rows in any order."""
-    names = {str(key[0] if isinstance(key, tuple) else key) for key in parts[0].__dask_graph__()}
-    pending = any("barrier" in name for name in names)  # a persisted result keeps only the name
-    return frozenset(filter(_SHUFFLE.search, names) if pending else ())
+from clkit._lazy import is_lazy, pending_shuffles, row_blocks, unpaired
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +19,11 @@ class Partitions:
 
     @classmethod
     def of(cls, collection: Any) -> "Partitions":
-        if hasattr(collection, "chunks") and collection.ndim == 2:
-            collection = collection.rechunk({1: -1})
-        blocks = collection.to_delayed(optimize_graph=False)
-        return cls(collection, list(blocks.ravel() if isinstance(blocks, np.ndarray) else blocks))
+        return cls(collection, row_blocks(collection))
 
     @cached_property
     def shuffles(self) -> frozenset[str]:
-        return _shuffles(self.blocks)
+        return pending_shuffles(self.blocks)
 
     @property
     def is_counted(self) -> bool:
@@ -96,20 +69,6 @@ class Partitions:
 
 def _cut(blocks: list[Any], start: int, end: int) -> np.ndarray:
     return np.concatenate(blocks)[start:end] if blocks else np.zeros(0)
-
-
-def unpaired(name: str) -> ValueError:
-    return ValueError(
-        f"X and {name} may list their rows in different orders, since Dask keeps no order through merge, "
-        "shuffle, set_index or sort_values. Take both straight from one Dask data frame, as frame[columns] "
-        "and frame[column], or call frame.persist() before you take them."
-    )
-
-
-def require_order(column: Any, name: str) -> None:
-    """For a column that goes with an X in memory."""
-    if is_lazy(column) and Partitions.of(unwrapped(column)).shuffles:
-        raise unpaired(name)
 
 
 def require_same_rows(X: Any, column: Any, name: str) -> None:

@@ -61,6 +61,8 @@ class Study:
             advice := scale_notice(self._spreads(), self.schema.feature_names)
         ):
             notes.append(advice)
+        if notice := self.prepared.rounding_notice:
+            notes.append(notice)
         return tuple(notes)
 
     def splits(self, folds: int) -> list[Split]:

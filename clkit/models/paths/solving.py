@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clkit import _checks
+from clkit import _checks, _lazy
 from clkit.losses import LOSSES
 from clkit.models.fitting.columns import treatment_of
 from clkit.models.fitting.fit import Fit, fit_path
@@ -64,10 +64,12 @@ def path(
     (array([0, 1, 3]), True)
     """
     tol, settings = _checks.number(tol, "tol"), checked_settings("auto", "gap", max_iter, None, None)
-    rows = Rows.checked(X, y, sample_weight, treatment_of(X, y, fit_intercept, standardize))
+    treatment = treatment_of(X, y, fit_intercept, standardize)
+    X, y, offset, sample_weight = _lazy.paired(X=X, y=y, offset=offset, sample_weight=sample_weight)
+    rows = Rows.checked(X, y, sample_weight, treatment)
     m, n = rows.X.shape
     layout, strength = checked_layout(blocks, l1, fusion, n)
-    treatment = replace(rows.treatment, layout=layout, loss=_checks.choice(loss, "loss", LOSSES))
+    treatment = replace(treatment, layout=layout, loss=_checks.choice(loss, "loss", LOSSES))
     shift = None if offset is None else _checks.vector(offset, "offset", m, "rows in X")
     prepared = prepare_rows(rows.X, rows.y, rows.weights, treatment, shift)
     betas = beta_grid(prepared, strength, alphas, alpha1_min)
