@@ -8,3 +8,19 @@ def add_sparse_gram(
     indptr: NDArray[np.integer],
     w: NDArray[np.float64],
 ) -> None: ...
+
+class Quadratic: ...
+
+class GramQuadratic(Quadratic):
+    def __init__(self, G: NDArray[np.float64]) -> None: ...
+
+class SparseQuadratic(Quadratic):
+    def __init__(
+        self,
+        data: NDArray[np.float64],
+        rows: NDArray[np.intc],
+        starts: NDArray[np.intp],
+        m: int,
+        Stu: NDArray[np.float64],
+        Atu: NDArray[np.float64],
+    ) -> None: ...

@@ -63,6 +63,17 @@ cdef class Polish:
     def n_clusters(self):
         return self.pattern.t
 
+    def restart(self, const double[::1] g, const double[::1] beta, const double[::1] rho):
+        """Go on from the present point, where the gradient is g, with a multiple of the penalty."""
+        cdef int slot
+        self.pattern.gradient[:] = g
+        self.pattern.beta, self.pattern.rho = beta, rho
+        for slot in range(self.pattern.t):
+            self.pattern.clusters[slot].priced = self.pattern.clusters[slot].value
+        self.pattern.gather_gradient()
+        self.finished = self.arrived = self.last_step = False
+        self.moved, self.offered, self.idle, self.steps, self.flops = True, 0, 0, 0, 0
+
     def run(self, double flops):
         """Work until `finished`, or until about `flops` more operations are spent."""
         cdef double limit = self.flops + flops
@@ -78,6 +89,7 @@ cdef class Polish:
     cdef int open_clusters(self, const double[::1] x) except -1:
         """Make the pattern that of x. With rho = 0, variables that tie stay apart."""
         cdef const Py_ssize_t[::1] block = self.pattern.block
+        cdef const double[::1] rho = self.pattern.rho
         by_value = descending_order(x)
         cdef int[::1] order = by_value[np.asarray(block)[by_value].argsort(kind="stable")].astype(np.intc)
         cdef int j, B, first = 0, k = self.pattern.k
@@ -88,10 +100,11 @@ cdef class Polish:
                 value, B = x[order[j]], <int> block[order[j]]
                 if value != 0:
                     floors[self.pattern.t] += self.pattern.ridge[order[j]]
-                if j + 1 == k or x[order[j + 1]] != value or block[order[j + 1]] != B or not self.pattern.rho[B]:
-                    if value != 0:
-                        self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + B + (value < 0))
-                    first = j + 1
+                if j + 1 < k and x[order[j + 1]] == value and block[order[j + 1]] == B and rho[B] > 0:
+                    continue
+                if value != 0:
+                    self.pattern.open(&order[first], j + 1 - first, value, self.pattern.t + B + (value < 0))
+                first = j + 1
             self.pattern.gather_gradient()
         return self.pattern.factor.decompose(floors)
 

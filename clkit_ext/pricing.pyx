@@ -31,8 +31,8 @@ cdef class Pricing:
 
     cdef double margin(self, int B, double size, double norm) noexcept nogil:
         """The gain below which a split is within the tolerance, or within rounding."""
-        cdef double bound = size * (self.pattern.beta[B] + self.pattern.rho[B] * (self.pattern.total[B] - size))
-        return self.tolerance * bound + self.noise * norm
+        cdef double each = self.pattern.beta[B] + self.pattern.rho[B] * (self.pattern.total[B] - size)
+        return self.tolerance * (size * each) + self.noise * norm
 
     cdef void price_cluster(self, int slot, int first, int last) noexcept nogil:
         """Offer the split of a non-zero cluster that gains most for the length of its column."""

@@ -24,17 +24,22 @@ def cross_product(A: Matrix) -> Matrix:
     return G
 
 
+def product(A: Matrix, x: Vector) -> Vector:
+    """Ax, from the columns in x's support if they are few."""
+    if A.size > 100_000:
+        support = np.flatnonzero(x != 0)
+        if len(support) < len(x) / (3 if A.flags.f_contiguous else 32):
+            starts = np.array([0, len(support)] if len(support) else [0], dtype=np.intp)
+            return _kernels.combine_dense(A, support, starts, x[support]).sum(axis=1)
+    return A @ x
+
+
 class DenseDesign(ColumnDesign):
     def __init__(self, A: Matrix, b: Vector) -> None:
         self.A, self.b, self.n, self.entries = A, b, A.shape[1], A.size
 
     def matvec(self, x: Vector) -> Vector:
-        if self.entries > 100_000:
-            support = np.flatnonzero(x != 0)
-            if len(support) < self.n / (4 if self.A.flags.f_contiguous else 32):
-                starts = np.array([0, len(support)] if len(support) else [0], dtype=np.intp)
-                return _kernels.combine_dense(self.A, support, starts, x[support]).sum(axis=1)
-        return self.A @ x
+        return product(self.A, x)
 
     def rmatvec(self, r: Vector) -> Vector:
         return self.A.T @ r

@@ -7,6 +7,7 @@ import numpy as np
 from clkit import _kernels
 from clkit._typing import Matrix, Vector
 from clkit.design.base import Design, member_scales
+from clkit.design.dense import product
 from clkit.groups import Groups
 
 # The error allowed for in an entry of the Gram matrix, relative to its two columns' norms.
@@ -20,25 +21,26 @@ def combine_gram(G: Matrix, groups: Groups, scales: Vector | None) -> Matrix:
 
 
 class GramDesign(Design):
-    """A vector Av + sb is held as its n + 1 coefficients (v, s), so nothing has length m."""
+    """A vector r = Av + sb is held as (v, s, Aᵀr), so nothing has length m, and only Ax reads AᵀA."""
 
     def __init__(self, G: Matrix, Atb: Vector, btb: float) -> None:
         self.G, self.Atb, self.btb = G, Atb, btb
         self.n, self.entries = len(G), G.size
-        self.b = np.append(np.zeros(self.n), 1.0)
+        self.b = np.concatenate((np.zeros(self.n), [1.0], Atb))
 
     @classmethod
     def of(cls, design: Design) -> "GramDesign":
         return cls(design.gram, design.Atb, design.inner(design.b, design.b))
 
     def matvec(self, x: Vector) -> Vector:
-        return np.append(x, 0.0)
+        return np.concatenate((x, [0.0], product(self.G.T, x)))
 
     def rmatvec(self, r: Vector) -> Vector:
-        return self.G @ r[:-1] + r[-1] * self.Atb
+        return r[self.n + 1 :].copy()
 
     def inner(self, r: Vector, s: Vector) -> float:
-        return float(r[:-1] @ self.rmatvec(s) + r[-1] * (self.Atb @ s[:-1] + s[-1] * self.btb))
+        n = self.n
+        return float(r[:n] @ s[n + 1 :] + r[n] * (self.Atb @ s[:n] + s[n] * self.btb))
 
     def combine(self, groups: Groups, scales: Vector | None = None) -> "GramDesign":
         Atb = groups.sum(self.Atb) * (1.0 if scales is None else scales)

@@ -10,7 +10,7 @@ import numpy as np
 from clkit.solvers.forms import best_form
 from clkit.solvers.meter import Meter, Reading
 from clkit.solvers.methods import METHODS
-from clkit.solvers.problem import Problem, Step
+from clkit.solvers.problem import Algorithm, Problem, Step
 from clkit.solvers.result import Progress, Result
 
 Callback = Callable[[Progress], object]
@@ -28,8 +28,10 @@ class Settings:
 class Driver:
     """One solve. The clock starts when it is made."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, steps: Algorithm | None = None) -> None:
+        """`steps` stands in for the method's own, if it remembers something of an earlier solve."""
         self.settings, self.method = settings, METHODS[settings.method]
+        self.steps = steps or self.method.steps
         self.max_iter = self.method.max_iter if settings.max_iter is None else settings.max_iter
         self.started = time.perf_counter()
         self.history: list[Progress] = []
@@ -45,7 +47,7 @@ class Driver:
         meter = Meter(problem)
         reading = meter.read(start)
         status = self._record(start, reading, problem.tol)
-        if status is None and problem.likelihood:
+        if status is None and problem.likelihood and not start.inner:
             # Far from the optimum these losses are flat or steep, and a poor start is worse than none.
             cold = np.zeros(problem.design.n) if origin is None else origin
             if cold is not start.x and problem.objective(cold) < reading.objective:
@@ -99,7 +101,7 @@ class Driver:
         """Run the algorithm until something stops it. Return the best point, and what it was."""
         problem, stop = meter.problem, self.settings.stop
         least_error, idle = math.inf, 0
-        for count, step in enumerate(self.method.steps(problem, start), 1):
+        for count, step in enumerate(self.steps(problem, start), 1):
             self.iteration += 1
             if count > self.method.stride and count % self.method.stride and not self._limit():
                 continue

@@ -1,6 +1,5 @@
 """The table of methods. To add one, write a generator of steps and list it here."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,13 +8,13 @@ from clkit.solvers.general.ssnal import ssnal
 from clkit.solvers.paper.dual_admm import d_admm, d_iadmm, d_ladmm
 from clkit.solvers.paper.primal_admm import p_admm
 from clkit.solvers.paper.primal_ssnal import p_ssnal
-from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.problem import Algorithm
 from clkit.solvers.working_set.auto import auto
 
 
 @dataclass(frozen=True)
 class Method:
-    steps: Callable[[Problem, Step], Steps]
+    steps: Algorithm
     gram_limit: int = 0  # tall data with up to this many features is solved from its Gram matrix
     max_iter: int = 10_000
     stride: int = 1  # after the first few steps, only one in this many is measured

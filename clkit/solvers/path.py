@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from clkit.solvers.forms import best_form
 from clkit.solvers.methods import METHODS
 from clkit.solvers.problem import Problem, Step
 from clkit.solvers.result import Result
+from clkit.solvers.working_set.auto import auto
 from clkit.solvers.working_set.pool import Pool
+from clkit.solvers.working_set.rounds import Rounds
 
 AHEAD = 10  # the points that share one pass
 
@@ -50,22 +53,34 @@ def follow_path(
 def _follow(whole: Problem, penalties: Sequence[Penalty], settings: Settings) -> Iterator[Result]:
     # On tall data no point needs A itself, unless rounding in the Gram matrix blurs its certificate.
     working = best_form(whole, METHODS[settings.method].gram_limit)
-    problems = [replace(working, p=p) for p in penalties]
+    problems = [working.with_penalty(p) for p in penalties]
     unlimited = replace(settings, callback=None) == Settings()
+    steps = partial(auto, rounds=Rounds(working, on_path=True)) if settings.method == "auto" else None
     known = working.origin()
     guesses: list[Step] = []
     for i, problem in enumerate(problems):
         if unlimited and not guesses:
             guesses = _look_ahead(problems[i : i + AHEAD], known)
-        driver = Driver(settings)
-        result = driver.run(problem, guesses.pop(0) if guesses else known)
+        driver = Driver(settings, steps)
+        result = driver.run(
+            problem, guesses.pop(0) if guesses else _stale(problem, known) if unlimited else known
+        )
         if result.n_iter:  # the pool lacked a column, which the later guesses would lack too
             guesses = []
         if result.status == "stalled" and working is not whole:
-            exact = replace(whole, p=problem.p)
+            exact = whole.with_penalty(problem.p)
             result = Driver(settings).run(exact, exact.step_at(result.x))
         known = driver.restart(problem, result)
         yield result
+
+
+def _stale(problem: Problem, known: Step) -> Step:
+    """The last optimum as a start. If it pays a penalty it must move, and is not worth a certificate."""
+    assert known.r is not None
+    if not (penalty := problem.p(known.x)):
+        return known
+    objective = problem.loss.value(known.r) + penalty
+    return Step(known.x, "start", True, objective=objective, r=known.r, gradient=known.gradient)
 
 
 def _look_ahead(problems: Sequence[Problem], known: Step) -> list[Step]:

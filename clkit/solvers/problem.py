@@ -1,7 +1,7 @@
 """A problem, and what an algorithm reports as it works on one."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
@@ -32,7 +32,7 @@ class Problem:
     _spaces: dict[tuple, FreeSpace] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if isinstance(self.p, Regularizer) and (self.likelihood or not self.p.reach):
+        if isinstance(self.p, Regularizer) and (self.likelihood or self.p.beta == self.p.rho == 0):
             object.__setattr__(self, "p", self.p.as_blocks())
 
     @cached_property
@@ -49,12 +49,16 @@ class Problem:
 
     def scaled(self, factor: float) -> "Problem":
         """The problem with the penalty factor·p."""
-        return replace(self, p=self.p.scaled(factor))
+        return self.with_penalty(self.p.scaled(factor))
+
+    def with_penalty(self, p: Penalty) -> "Problem":
+        return Problem(self.design, p, self.tol, self.likelihood, self._spaces)
 
     def restrict(self, groups: Groups) -> "Problem":
         """The problem in one variable for each group, with every other coefficient zero."""
-        A = self.design
-        Z = narrow(A, groups) if self.likelihood and isinstance(A, ColumnDesign) else A.combine(groups)
+        Z = A = self.design
+        if not np.array_equal(groups.leaders, np.arange(A.n)):
+            Z = narrow(A, groups) if self.likelihood and isinstance(A, ColumnDesign) else A.combine(groups)
         return Problem(Z, self.p.restrict(groups), self.tol, self.likelihood)
 
     def objective(self, x: Vector, r: Vector | None = None) -> float:
@@ -101,3 +105,4 @@ class Step:
 
 
 Steps: TypeAlias = Iterator[Step]
+Algorithm: TypeAlias = Callable[[Problem, Step], Steps]

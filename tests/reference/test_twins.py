@@ -111,7 +111,7 @@ def test_the_polish_and_the_working_set_end_at_the_optimum_among_ties_and_depend
 
 
 def test_each_round_of_auto_is_the_polish_on_its_support_and_the_last_is_the_twins(rng):
-    A = rng.normal(size=(12, 600))
+    A = rng.normal(size=(20, 1500))
     b = A[:, :8] @ np.repeat([2.0, -1], 4)
     beta, n = 0.01 * np.abs(A.T @ b).max(), A.shape[1]
     rho = 0.5 * beta / n

@@ -102,7 +102,8 @@ def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
     problem = make(*shape, alpha1=1e-4)
     expected = certified(*problem)
     monkeypatch.setattr(f"clkit.solvers.working_set.thresholds.{limit}", 1)
-    monkeypatch.setattr("clkit.solvers.working_set.auto.least_room", lambda p: 50)
+    monkeypatch.setattr("clkit.solvers.working_set.rounds.Rounds._descend", lambda *_: iter(()))
+    monkeypatch.setattr("clkit.solvers.working_set.rounds.least_room", lambda p: 50)
     result = certified(*problem)
     assert "first-order" in {record.phase for record in result.history}
     assert result.objective == pytest.approx(expected.objective, rel=1e-9)

@@ -13,7 +13,9 @@ from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.candidates import choose_groups
 
 
-def choose_block_groups(x: Vector, gradient: Vector, p: BlockRegularizer, room: int) -> Groups:
+def choose_block_groups(
+    x: Vector, gradient: Vector, p: BlockRegularizer, room: int, ahead: bool = False
+) -> Groups:
     """The support of x, every free direction, and about `room` more groups."""
     if room >= p.n:
         return Groups.singletons(np.arange(p.n))
@@ -23,7 +25,7 @@ def choose_block_groups(x: Vector, gradient: Vector, p: BlockRegularizer, room: 
     for B in np.flatnonzero(large):
         members = p.blocks.members[p.blocks.starts[B] : p.blocks.starts[B + 1]]
         one, share = Regularizer(p.beta[B], p.rho[B], len(members)), max(room * len(members) // p.n, 8)
-        chosen = choose_groups(x[members], gradient[members], one, share)
+        chosen = choose_groups(x[members], gradient[members], one, share, ahead)
         groups += Groups(members[chosen.members], chosen.starts)
 
     # A flat block pays no penalty: it is zero, or it only fuses and has one value.

@@ -10,6 +10,7 @@ import numpy as np
 
 from clkit import _kernels
 from clkit._typing import Indices, Vector
+from clkit.design import Design
 from clkit.groups import Groups
 from clkit.regularizer import Penalty, Regularizer
 
@@ -62,8 +63,8 @@ def _support_groups(x: Vector, force: Vector, support: Indices, p: Regularizer, 
     return Groups.cut(members, breaks)
 
 
-def _leavers(force: Vector, support: Indices, p: Regularizer, room: int) -> Groups:
-    """The zero coefficients that pull hardest. Past the least room, only ones that break their bound."""
+def _leavers(force: Vector, support: Indices, p: Regularizer, room: int, spare: int) -> Groups:
+    """The zero coefficients that pull hardest, of which at most `spare` are still within their bound."""
     zeros = p.n - len(support)
     strength = np.abs(force)
     strength[support] = -1
@@ -76,7 +77,7 @@ def _leavers(force: Vector, support: Indices, p: Regularizer, room: int) -> Grou
     groups = Groups.cut(members, breaks)
     # The k-th to leave zero must overcome λ_k of the problem on the zeros alone.
     bounds = p.beta + p.rho * (zeros - 1 - 2 * groups.starts[:-1])
-    count = min(room, len(groups), least_room(p) + int(np.count_nonzero(strength[groups.leaders] > bounds)))
+    count = min(room, len(groups), spare + int(np.count_nonzero(strength[groups.leaders] > bounds)))
     return Groups(members[: groups.starts[count]], groups.starts[: count + 1])
 
 
@@ -94,12 +95,12 @@ def _bulk(force: Vector, is_free: np.ndarray, p: Regularizer, taken: Groups) -> 
     return groups
 
 
-def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int) -> Groups:
-    """The support of x, and about `room` more groups."""
+def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int, ahead: bool = False) -> Groups:
+    """The support of x, and about `room` more groups. With `ahead`, they serve smaller penalties too."""
     support = np.flatnonzero(x != 0)
     force = force_at_zero(x[support], gradient, p)
     zeros = p.n - len(support)
-    leavers = _leavers(force, support, p, room)
+    leavers = _leavers(force, support, p, room, room if ahead else least_room(p))
     groups = _support_groups(x, force, support, p, room) + leavers
     if p.rho > 0 and len(leavers.members) < zeros:
         alone = Regularizer(p.beta + p.rho * (zeros - len(leavers.members)), p.rho, len(leavers.members))
@@ -107,3 +108,17 @@ def choose_groups(x: Vector, gradient: Vector, p: Regularizer, room: int) -> Gro
         if near <= 1 + 1e-9 or p.rho * p.n > 2 * p.beta:
             groups += _bulk(force, x == 0, p, leavers)
     return groups
+
+
+def every_column(design: Design, x: Vector, p: Penalty) -> Groups:
+    """All the features, each alone unless it has copies that x does not tell apart."""
+    alone = Groups.singletons(np.arange(p.n))
+    if not isinstance(p, Regularizer):
+        return alone
+    marks = design.rmatvec(design.matvec(np.random.default_rng(0).standard_normal(p.n)))
+    members = _descending(alone.members, marks)
+    breaks = _distinct(marks[members]) | (np.diff(x[members]) != 0)
+    if breaks.all():
+        return alone
+    groups = Groups.cut(members, breaks)
+    return groups.take(np.argsort(groups.leaders))

@@ -19,8 +19,8 @@ def _along(problem: Problem, z: Vector, move: Vector, eta: Vector, change: Vecto
     return problem.objective(z + alpha * move, eta + alpha * change)
 
 
-def proximal_newton(work: Round, at: Step, is_whole: bool) -> Steps:
-    """Move `work.z` to the restricted optimum, or near it unless the working set `is_whole`."""
+def proximal_newton(work: Round, at: Step, is_last: bool) -> Steps:
+    """Move `work.z` to the restricted optimum, or near it unless the working set `is_last`."""
     problem, eta = work.problem, at.r
     Z, f, p = problem.design, problem.likelihood, problem.p
     assert isinstance(Z, ColumnDesign) and f and eta is not None
@@ -49,7 +49,7 @@ def proximal_newton(work: Round, at: Step, is_whole: bool) -> Steps:
         remainder = math.sqrt(abs(slope) / (objective or 1.0)) * min(drift, 1.0)
         if alpha == 0 or (alpha == 1 and remainder <= 0.1 * problem.tol + 1e-14):
             return
-        if alpha == 1 and not is_whole and abs(slope) < thresholds.ROUGH * first and remainder > 1e-3:
+        if alpha == 1 and not is_last and abs(slope) < thresholds.ROUGH * first and remainder > 1e-3:
             return
         loss = f.value(eta)
         yield work.report(loss + penalty, work.n_clusters)

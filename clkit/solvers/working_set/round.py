@@ -1,14 +1,14 @@
 """One round of `auto`: solve the problem restricted to a working set.
 
-The polish solves it from its Gram matrix, with p-ADMM to place the clusters if thousands are
-changing. SSNAL takes the working sets that are too large for a Gram matrix, and finishes any that
+The polish solves it from its Gram matrix. Where many clusters are changing, coordinate descent or
+p-ADMM places them. SSNAL takes the working sets that are too large for a Gram matrix, and finishes any that
 the polish could not.
 """
 
 import itertools
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from clkit.solvers.forms import WORTH_USING, best_form
 from clkit.solvers.general.ssnal import ssnal
 from clkit.solvers.paper.primal_admm import p_admm
 from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.working_set import thresholds
+from clkit.solvers.working_set.descent import Descent
 
-SLICE = 3e8  # the polish's operations between two reports: about a tenth of a second
 SETTLED = 1e-6
 ADMM_STEPS = 300
 
@@ -37,23 +38,59 @@ def settle(problem: Problem, steps: Steps, limit: int) -> Steps:
         previous = objective
 
 
-@dataclass
 class Round:
-    """The restricted problem, and the point z in its variables."""
+    """The restricted problem, and the point z in its variables. The next point of a path may resume it."""
 
-    whole: Problem
-    groups: Groups
-    number: int
-    newton: int
-    z: Vector
-    gradient: Vector | None  # at z, if it is known
+    def __init__(self, whole: Problem, groups: Groups, at: Step) -> None:
+        self.groups, self.problem = groups, whole.restrict(groups)
+        self.is_whole = len(groups.members) == whole.p.n
+        self.z = at.x[groups.leaders]
+        self._polish: tuple[_kernels.Polish, Matrix, Vector] | None = None  # with its Hessian and its point
+        self._descent: Descent | None = None
+        self._trail: list[tuple[float, Vector]] = []  # the penalty's size and the optimum, at earlier points
+        self._begin(whole, at)
 
-    def __post_init__(self) -> None:
-        self.problem = self.whole.restrict(self.groups)
+    def resume(self, whole: Problem, at: Step) -> None:
+        """Go on from z, which is `at`, with a multiple of the penalty."""
+        if whole.p is not self.whole.p:
+            self._trail = [*self._trail[-1:], (self.whole.p.reach, self.z)]
+            self.problem = self.problem.with_penalty(whole.p.restrict(self.groups))
+        self._begin(whole, at)
+
+    def _begin(self, whole: Problem, at: Step) -> None:
+        assert at.gradient is not None
+        self.whole, self.number, self.newton = whole, at.outer, at.newton
+        self.gradient: Vector | None = self.groups.sum(at.gradient)  # at z, if it is known
 
     @property
     def n_clusters(self) -> int:
+        if self._polish and self._polish[2] is self.z:
+            return self._polish[0].n_clusters
         return len(np.unique(self.z[self.z != 0]))
+
+    def guess(self) -> Vector:
+        """Where the path leads, if it runs straight on from the last two points and no sign changes."""
+        if len(self._trail) < 2 or self._trail[1][1] is not self.z:
+            return self.z
+        (far, earlier), (near, z) = self._trail
+        ratio = (self.whole.p.reach - near) / (near - far) if near != far else 0.0
+        ahead = z + ratio * (z - earlier)
+        return np.where(ahead * z > 0, ahead, 0.0) if 0 < ratio < 2 else z
+
+    def sweep(self, goal: float, on_columns: bool = False) -> Generator[Step, None, bool]:
+        """Try coordinate descent, until no force is above `goal`. Keep its point only if it got there."""
+        p = self.problem.p.as_blocks()
+        self._descent = self._descent or Descent(self.problem.design, p, on_columns)
+        run, first = self._descent.run(p, self.guess(), goal), None
+        while True:
+            try:
+                next(run)
+            except StopIteration as end:
+                if end.value is not None:
+                    self.z, self.gradient, self._polish = end.value, None, None
+                return end.value is not None
+            first = first or replace(self.report(self.problem.objective(self.z), None), phase="first-order")
+            yield first
 
     def polish(self, budget: float = math.inf) -> Generator[Step, None, bool]:
         """Run the active-set method for about `budget` operations. Return whether it finished."""
@@ -68,10 +105,15 @@ class Round:
         p, k, start = self.problem.p.as_blocks(), len(self.groups), self.z
         assert p.sizes is not None
         tolerance, newton = min(1e-10, self.whole.tol / 100), self.newton
-        polish = _kernels.Polish(G, gradient, start, p.sizes, p.labels, p.beta, p.rho, tolerance)
+        if self._polish and self._polish[1] is G and self._polish[2] is start:  # its factor still holds
+            (polish := self._polish[0]).restart(gradient, p.beta, p.rho)
+        else:
+            self._polish = None
+            polish = _kernels.Polish(G, gradient, start, p.sizes, p.labels, p.beta, p.rho, tolerance)
         while True:
-            polish.run(min(SLICE, budget - polish.flops))
+            polish.run(min(thresholds.SLICE, budget - polish.flops))
             self.z, self.gradient, self.newton = polish.x, None, newton + polish.steps
+            self._polish = polish, G, self.z
             if polish.finished or polish.flops >= budget or polish.steps > 50 * k + 1000:
                 return polish.finished
             if objective is None:

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from clkit_ext.gram import Quadratic
+
+class Sweep:
+    def __init__(
+        self,
+        f: Quadratic,
+        squares: NDArray[np.float64],
+        sizes: NDArray[np.float64],
+        block: NDArray[np.intp],
+        order: NDArray[np.intp],
+        bounds: NDArray[np.intp],
+    ) -> None: ...
+    def set_penalty(
+        self, beta: NDArray[np.float64], rho: NDArray[np.float64], reaches: NDArray[np.float64]
+    ) -> None: ...
+    def run(self, x: NDArray[np.float64], state: NDArray[np.float64], sweeps: int) -> float: ...
