@@ -2,7 +2,7 @@
 
 try:
     from clkit_ext.descent import descend, strengths
-    from clkit_ext.gram import GramQuadratic, SparseQuadratic, add_sparse_gram
+    from clkit_ext.gram import GramSquares, SparseSquares, add_sparse_gram
     from clkit_ext.jacobian import apply_jacobian, combine_dense, combine_sparse
     from clkit_ext.merge import agglomerate
     from clkit_ext.norms import dual_norm_by_block, penalty, penalty_by_block, proper_dual_norm
@@ -22,10 +22,11 @@ except ImportError as error:
 
 __all__ = [
     "GramQuadratic",
+    "GramSquares",
     "Polish",
     "Quadratic",
     "RowQuadratic",
-    "SparseQuadratic",
+    "SparseSquares",
     "Sweep",
     "add_cross_products",
     "add_effects",

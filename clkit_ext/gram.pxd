@@ -1,4 +1,4 @@
-cdef class Quadratic:
+cdef class Squares:
     cdef double* state
 
     cdef double slope(self, int j) noexcept nogil

@@ -9,12 +9,12 @@ def add_sparse_gram(
     w: NDArray[np.float64],
 ) -> None: ...
 
-class Quadratic: ...
+class Squares: ...
 
-class GramQuadratic(Quadratic):
+class GramSquares(Squares):
     def __init__(self, G: NDArray[np.float64]) -> None: ...
 
-class SparseQuadratic(Quadratic):
+class SparseSquares(Squares):
     def __init__(
         self,
         data: NDArray[np.float64],

@@ -36,7 +36,7 @@ def add_sparse_gram(
                 upper[indices[i], indices[i]] += w[row] * data[i] * data[i]
 
 
-cdef class Quadratic:
+cdef class Squares:
     """|Ax - b|^2 / 2, as coordinate descent sees it. `state` is affine in x, and gives each slope."""
 
     cdef double slope(self, int j) noexcept nogil:
@@ -49,7 +49,7 @@ cdef class Quadratic:
         """Account for a change in x_j."""
 
 
-cdef class GramQuadratic(Quadratic):
+cdef class GramSquares(Squares):
     """The state is the gradient. A shift costs O(k)."""
 
     cdef const double[:, ::1] G
@@ -73,7 +73,7 @@ cdef class GramQuadratic(Quadratic):
         daxpy(&k, &step, <double*> &self.G[j, 0], &one, self.state, &one)
 
 
-cdef class SparseQuadratic(Quadratic):
+cdef class SparseSquares(Squares):
     """A = S - u v^T, with S in CSC form and |u| = 1. Each call costs O(the columns' non-zeros).
 
     The residual is held as its part q along u and the rest. The state is (s, u^T s, q), where s is any

@@ -1,12 +1,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clkit_ext.gram import Quadratic
+from clkit_ext.gram import Squares
 
 class Sweep:
     def __init__(
         self,
-        f: Quadratic,
+        f: Squares,
         squares: NDArray[np.float64],
         sizes: NDArray[np.float64],
         block: NDArray[np.intp],

@@ -10,7 +10,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, copysign, fabs
 
-from clkit_ext.gram cimport Quadratic
+from clkit_ext.gram cimport Squares
 from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
 
 
@@ -34,7 +34,7 @@ cdef inline void insert(Node* node, Node* origin, int way) noexcept nogil:
 
 
 cdef class Sweep:
-    cdef Quadratic f
+    cdef Squares f
     cdef const double[::1] squares, sizes, beta, rho, reaches
     cdef const Py_ssize_t[::1] block, order, bounds
     cdef double[::1] slopes
@@ -47,7 +47,7 @@ cdef class Sweep:
     cdef double* x
     cdef double worst
 
-    def __init__(self, Quadratic f, squares, sizes, block, order, bounds):
+    def __init__(self, Squares f, squares, sizes, block, order, bounds):
         """Block B holds the variables order[bounds[B]:bounds[B + 1]]. `squares` is a positive diag(A^T A)."""
         cdef Py_ssize_t k = len(squares)
         self.f, self.squares, self.sizes = f, squares, sizes

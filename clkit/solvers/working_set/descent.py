@@ -24,7 +24,7 @@ class _OnGram:
     patience = thresholds.GRAM_PATIENCE
 
     def __init__(self, design: Design) -> None:
-        self.design, self.kernel = design, _kernels.GramQuadratic(design.gram)
+        self.design, self.kernel = design, _kernels.GramSquares(design.gram)
         self.squares = np.diagonal(design.gram)
 
     def cost(self, support: int) -> float:
@@ -38,7 +38,7 @@ class _OnGram:
 
 
 class _OnColumns:
-    """The quadratic, with the residual as its state, in the form that `SparseQuadratic` describes."""
+    """The quadratic, with the residual as its state, in the form that `SparseSquares` describes."""
 
     patience = thresholds.SPARSE_PATIENCE
 
@@ -47,7 +47,7 @@ class _OnColumns:
         length = float(np.linalg.norm(u)) or 1.0
         self.design, self.u, self.squares = design, u / length, design.column_squares
         Stu, places = S.T @ self.u, (S.indices.astype(np.intc, copy=False), S.indptr.astype(np.intp))
-        self.kernel = _kernels.SparseQuadratic(S.data, *places, design.m, Stu, Stu - length * v)
+        self.kernel = _kernels.SparseSquares(S.data, *places, design.m, Stu, Stu - length * v)
 
     def cost(self, support: int) -> float:
         return thresholds.SPARSE_ENTRY * self.design.entries
