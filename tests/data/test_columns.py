@@ -13,7 +13,21 @@ VALUES = [round(3 + 1.7 * (k * 7 % 20), 1) for k in range(20)]
 
 @pytest.mark.parametrize(
     "form",
-    ["{} kmpl", "{}kg", "{} m²", "{} °C", "{} s", "{} l/100 km", "USD {}", "${}/hr", "Rs. {} Lakh", "{} p"],
+    [
+        "{} kmpl",
+        "{}kg",
+        "{} m²",
+        "{} °C",
+        "{} s",
+        "{} l/100 km",
+        "USD {}",
+        "${}/hr",
+        "Rs. {} Lakh",
+        "{} p",
+        "{} miles per gallon",
+        "{} m s-1",
+        "kr {}",
+    ],
 )
 def test_one_unit_down_a_column_is_dropped(column, form):
     data = column([form.format(value) for value in VALUES])
@@ -94,6 +108,55 @@ def test_counters_and_names_are_left_out_unless_asked_for(column, name, cells, f
 @pytest.mark.parametrize("cells", [range(1960, 2020), range(0, 120, 2), range(1, 13), [1, 0, *range(2, 60)]])
 def test_other_runs_of_whole_numbers_are_features(column, cells):
     assert list(column(cells).feature_names) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_doubted"),
+    [
+        ([7 * k % 60 + 1 for k in range(60)], True),
+        ([k for k in range(70) if k % 7], True),
+        (range(60, 0, -1), True),
+        (range(1960, 2020), False),
+        (range(1, 41), False),
+    ],
+)
+def test_row_numbers_that_were_shuffled_or_thinned_get_a_notice(column, cells, is_doubted):
+    assert any("may just count the rows" in note for note in column(cells).notes) == is_doubted
+
+
+def test_dates_with_their_weekday_are_left_out(column):
+    assert list(column(["Monday, January 6, 2020", "Tue 7 Jan 2020"]).feature_names) == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "level"),
+    [
+        (["Oak Hill", "Oak\xa0Hill"], "Oak Hill"),
+        (
+            ["2024-01-31 10:30", "2024-01-31T10:30:00.000", "2024-01-31 10:30:00.000000000Z"],
+            "2024-01-31 10:30:00",
+        ),
+        (["2024-01-31 10:30:00+01:00", "2024-01-31 10:30:00.000000+0100"], "2024-01-31 10:30:00+01:00"),
+        (["2024-01-31", "2024-01-31 00:00:00+00:00"], "2024-01-31"),
+        (["2024-13-31 10:30"], "2024-13-31 10:30"),
+    ],
+)
+def test_the_spellings_of_different_programs_are_one_level(column, cells, level):
+    assert column(cells, categorical=("a",)).schema.factors[0].levels == (level,)
+
+
+@pytest.mark.parametrize("categorical", [(), ("a",)])
+@pytest.mark.parametrize(("trained", "new"), [("0 1", "False TRUE"), ("false true", "0 1.0")])
+def test_booleans_meet_the_zeros_and_ones_that_other_formats_store(column, write, trained, new, categorical):
+    data = column(trained.split(), categorical=categorical)
+    rows = write("a,b\n{},0.5\n{},1.5\n".format(*new.split()))
+    assert read_coded(rows, ReadOptions(strict=True), data.schema).one_hot().tolist() == data.X[:2].tolist()
+
+
+def test_a_boolean_is_no_measurement(column, write):
+    encoder = column(VALUES).schema
+    with pytest.raises(DataError, match="'true' is not a number"):
+        read_coded(write("a,b\ntrue,1\n"), encoder=encoder)
 
 
 def test_levels_that_are_spelled_alike_are_named(column, write):

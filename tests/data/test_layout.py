@@ -21,6 +21,23 @@ def test_years_are_a_header_at_any_width(read, years, whole, title):
     assert np.array_equal(np.c_[data.X, data.y], values)
 
 
+def test_years_with_no_figures_yet_are_not_the_target(read):
+    text = "name,2021,2022,2023,{}\np,1.5,7.5,1.25,\nq,2.5,4.5,2.25,\np,0.5,9.5,4.25,\n"
+    assert read(text.format(2024)).schema.target == "2023"
+    with pytest.raises(DataError, match="'price' holds no values"):
+        read(text.format("price"), header=True)
+
+
+@pytest.mark.parametrize(
+    ("labels", "n_rows"),
+    [("Mean SD", 4), ("Min Median Max", 4), ("Max", 5), ("SD Max", 6), ("Max Total", 5)],
+)
+def test_statistics_below_a_table_are_told_from_names(read, labels, n_rows):
+    cells = {"Mean": "2,5.5,3.75", "Total": "9,23,16"}
+    below = "".join(f"{label},{cells.get(label, '1,1,1')}\n" for label in labels.split())
+    assert len(read(TABLE + below).y) == n_rows
+
+
 def test_columns_of_years_are_no_header(read):
     assert read("1961,1990,2008\n1950,1950,2007\n").y.tolist() == [2008, 2007]
 

@@ -31,6 +31,11 @@ def test_dropping_more_than_a_tenth_is_a_warning(column, gaps, warns):
     assert (len(data.y), told(data, "Warning")) == (60 - 6 * gaps, warns)
 
 
+def test_one_row_is_too_few_to_be_left_over(column):
+    with pytest.raises(DataError, match="every row but one has a missing value, mostly in 'a'"):
+        column(["2.5", *[""] * 59], drop_missing=True)
+
+
 def test_strict_names_every_column_with_a_gap(read):
     with pytest.raises(DataError, match=r"(?s)3 problems.*line 3.*'a'.*line 4.*'town'.*line 5.*'y'"):
         read(TABLE, strict=True)
@@ -41,6 +46,21 @@ def test_every_problem_is_told_in_one_run(read, small_chunks):
     rows[1][0], rows[15][1], rows[30][2], rows[35][3] = "see note", "3 lb", "inf", "high"
     with pytest.raises(DataError, match=r"(?s)4 problems.*'see note'.*'3 lb'.*infinite.*'high'"):
         read("a,b,c,y\n" + "".join(",".join(row) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize("in_chunks", [False, True])
+def test_lines_of_a_wrong_length_hide_no_other_problem(read, request, in_chunks):
+    if in_chunks:
+        request.getfixturevalue("small_chunks")
+    lines = ["a,b,y", *(f"{k}.5,{k % 7},{k % 5}" for k in range(60))]
+    lines[5], lines[25], lines[45], lines[55] = "1,2,3,4", "1,2", "1,2,3,4", "approx,1,2"
+    with pytest.raises(DataError, match=r"(?s)2 problems.*'approx'.*line 6 has 4 cells.*length: 26, 46\."):
+        read("\n".join(lines))
+
+
+def test_doubt_about_the_decimal_mark_hides_no_other_problem(read):
+    with pytest.raises(DataError, match=r"(?s)2 problems.*--decimal.*'few'"):
+        read('a,b,y\n"1,234",1,1\n"2,345",few,2\n"3,456",7,4\n')
 
 
 @pytest.mark.parametrize(

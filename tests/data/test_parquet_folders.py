@@ -124,3 +124,19 @@ def test_a_categorical_of_integers_is_levels(tmp_path, partitions):
     data = read_dataset(tmp_path / "t")
     assert list(data.feature_names) == ["zone=1", "zone=2", "zone=3"]
     assert (data.y @ data.X).tolist() == [2, 8, 5]
+
+
+def test_a_dictionary_of_integers_is_levels_without_pandas(tmp_path):
+    part(tmp_path / "t.parquet", 1, 2, 4, 8, zone=pa.array([3, 1, 3, 2]).dictionary_encode())
+    data = read_dataset(tmp_path / "t.parquet")
+    assert dict(zip(data.feature_names[1:], data.y @ data.X[:, 1:], strict=True)) == {
+        "zone=1": 2,
+        "zone=2": 8,
+        "zone=3": 5,
+    }
+
+
+@pytest.mark.parametrize("other", ["12", "-1", "2.5", "?"])
+def test_declared_text_keeps_its_leading_zeros_beside_any_other(tmp_path, other):
+    part(tmp_path / "t.parquet", 1, 2, 4, 8, store=["007", "010", "007", other])
+    assert {"store=007", "store=010"} < set(read_dataset(tmp_path / "t.parquet").feature_names)

@@ -72,3 +72,24 @@ def test_a_schema_survives_json_and_stays_small(schema):
 def test_a_damaged_schema_is_refused(obj):
     with pytest.raises(DataError, match="damaged"):
         Encoder.from_json(obj)
+
+
+def test_an_absent_column_hides_no_other_problem(write):
+    with pytest.raises(DataError, match=r"(?s)2 problems.*needs 'c'.*'big' is not a number"):
+        read_features(write("a,ok\nbig,0\n"), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("last", "n_rows"),
+    [
+        ("Ash,7,14", 4),
+        ("New York,,", 4),
+        (",7,14", 3),
+        ("Figures for last year,,", 3),
+        ("Source: a bank,,", 3),
+    ],
+)
+def test_a_last_row_that_looks_like_the_others_is_no_total_or_note(read, write, last, n_rows):
+    rows = "town,a,b\nAsh,1,2\nOak Hill,2,4\nAsh,4,8\n"
+    encoder = read("town,a,b,y\nAsh,1,5,1\nOak Hill,3,2,2\nAsh,2,2,4\n").schema
+    assert len(read_features(write(rows + last), encoder).X) == n_rows

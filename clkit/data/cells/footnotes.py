@@ -36,9 +36,18 @@ def table_end(rows: list[Row], width: int) -> int:
             rows[i:end], above, width
         ):
             end = i
-    while end and is_footnote(rows[end - 1][1], width):
+    while end and is_footnote(rows[end - 1][1], width) and not _is_bare_label(rows, end - 1, width):
         end -= 1
     return end
+
+
+def _is_bare_label(rows: list[Row], i: int, width: int) -> bool:
+    """Whether a lone phrase such as "New York" is like the labels right above it, and so a row of gaps."""
+    line, cells = rows[i]
+    if not i or len(cells) < width or line > rows[i - 1][0] + 1 or may_start_notes(cells[0]):
+        return False
+    labels = [clean(row[0]) for _, row in rows[max(0, i - TAIL_ROWS) : i] if extent(row) > 1]
+    return any(len(label.split()) >= len(cells[0].split()) and not is_value(label) for label in labels)
 
 
 def _is_prose(row: list[str], above: list[Row]) -> bool:

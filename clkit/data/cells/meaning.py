@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from contextlib import suppress
+from datetime import datetime
 from decimal import Context, Decimal
 
 # These mean "missing" in any column. The others do so only among numbers: "none" is a good level.
@@ -27,19 +29,25 @@ _DIGITS = {
     for decimal, point, group in ((".", r"\.", ","), (",", ",", r"\."), (None, r"\.", " "))
 }
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_WEEKDAY = r"((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?(\d\d)?)?"
 _DATE = re.compile(
     rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d|\d{{4}})|(19|20)\d\d-(0\d|1[012])"
-    rf"|\d\d?\.?[- ]{_MONTH}[- ,]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})([t ]{_TIME})?|{_TIME}"
+    rf"|{_WEEKDAY}(\d\d?\.?[- ]{_MONTH}[- ,]+\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}}))([t ]{_TIME})?|{_TIME}"
     r"|(19|20)\d\d[01]\d[0-3]\dt\d{4,6}z?",
     re.IGNORECASE,
 )
 _AMOUNT = r"[-+−]?\.?\d(?:[\d.,']|\s(?=\d))*(?:[eE][-+]?\d+)?"
-_UNIT = r"\s*(?:[^\W\d_¹²³¼½¾]|[°‰/\"'])[^\s\d]{0,11}(?:(?<=/)10{1,3} ?[^\s\d]{1,6})?[23]?(?: [^\s\d]{1,6})?"
-_WITH_UNIT = re.compile(rf"([A-Z]{{3}} |[A-Z]{{1,2}}\$ ?|Rs\.? ?|[{CURRENCIES}] ?)?({_AMOUNT})({_UNIT})?")
+_UNIT = (
+    r"\s*(?:[^\W\d_¹²³¼½¾]|[°‰/\"'])[^\s\d]{0,11}(?:(?<=/)10{1,3} ?[^\s\d]{1,6})?[23]?"  # kg, l/100 km, m2
+    r"(?: [^\s\d]{1,6}(?:(?<=-)[123])?)?(?: per [^\s\d]{1,12}(?: [^\s\d]{1,6})?)?"  # sq ft, m s-1, per gallon
+)
+_CURRENCY = rf"[A-Z]{{3}} |[A-Z]{{1,2}}\$ ?|(?:Rs|Rp|kr)\.? ?|[{CURRENCIES}] ?"
+_WITH_UNIT = re.compile(rf"({_CURRENCY})?({_AMOUNT})({_UNIT})?")
 _DURATION = re.compile(r"(-?)(?:(\d+) days?,? \+?)?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE][-+]\d{1,3}|\.\d+[eE]\d{1,3})")
-_MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d{1,6}0*)?)?(Z|[-+]\d\d:?\d\d)?")
+_FIXED_SPACES = str.maketrans("\xa0\u202f", "  ")
 _ASCII = str.maketrans("−–’", "--'")
 
 
@@ -62,11 +70,16 @@ def level(text: str) -> str:
     ['true', '2', '25000000000', '2024-01-31', '007', '1.10', '12E3']
     """
     text = clean(text)
+    if not text.isascii():
+        return text.translate(_FIXED_SPACES)
     if text.lower() in BOOLEANS:
         return text.lower()
     if _FLOAT.fullmatch(text) and abs((number := Decimal(text)).adjusted()) < 30:
         return f"{number.normalize(Context(len(text))):f}" if number else "0"
-    return day[1] if (day := _MIDNIGHT.fullmatch(text)) else text
+    if _MOMENT.fullmatch(text):
+        with suppress(ValueError):
+            return str(datetime.fromisoformat(text)).removesuffix("+00:00").removesuffix(" 00:00:00")
+    return text
 
 
 def loose_level(text: str) -> str:
@@ -135,9 +148,9 @@ def split_unit(text: str) -> tuple[str, str] | None:
     before, number, after = found.groups("")
     if any_number(number) is None or any_number(text) is not None:
         return None
-    return number, after if not before and FLAG.fullmatch(
-        after
-    ) else f"{before.strip()} {after.strip()}".strip()
+    if not before and FLAG.fullmatch(after):
+        return number, after
+    return number, f"{before.strip()} {after.strip()}".strip()
 
 
 def unit_of(text: str) -> str | None:

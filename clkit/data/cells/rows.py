@@ -1,7 +1,7 @@
 """Rows of a text file or a sheet that are not data: blank and ragged rows, and totals."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,33 +12,69 @@ from clkit.data.cells.footnotes import table_end
 from clkit.data.cells.layout import Row, extent
 from clkit.data.cells.meaning import any_number, clean, is_missing
 from clkit.data.cells.source import Chunk
-from clkit.data.errors import DataError, counted, quote
+from clkit.data.errors import DataError, counted, listing, quote
 
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|total general|totaa?le?|sum|summe|gesamt|mean|average|итого|合计|合計)"
     r"( ?\(.*\))?:?",
     re.IGNORECASE,
 )
-_MAX_SUMMARY_ROWS = 3
+_STATISTIC = re.compile(
+    r"(min(imum)?|max(imum)?|median|avg|range|count|n|var(iance)?|s\.?[de]|sem|cv|std"
+    r"|(std?\.? ?|standard )(dev(iation)?|err(or)?))\.?:?",
+    re.IGNORECASE,
+)
+_MAX_SUMMARY_ROWS = 10
+_LINES_NAMED = 20
 
 
-def to_columns(
-    rows: list[Row], width: int, word: str, is_last: bool, notes: list[str]
-) -> tuple[list[Any], np.ndarray]:
-    """The cells of rows that are not blank as columns, with their line numbers."""
-    end = table_end(rows, width) if is_last else len(rows)
+@dataclass
+class Ragged:
+    """The lines with too few or too many cells. They are set aside, so that one run finds other faults."""
+
+    width: int
+    count: int = 0
+    first: list[Row] = field(default_factory=list)
+
+    def without(self, rows: list[Row]) -> list[Row]:
+        """The other rows. If many are ragged, the rest are probably split wrongly too, and are not read."""
+        whole, ragged = list[Row](), list[Row]()
+        for row in rows:
+            fits = len(row[1]) == self.width or extent(row[1]) <= self.width < len(row[1])
+            (whole if fits else ragged).append(row)
+        self.count, self.first = self.count + len(ragged), (self.first + ragged)[:_LINES_NAMED]
+        if len(ragged) > len(whole) / 4:
+            self.refuse()
+        return whole
+
+    def refuse(self) -> None:
+        if not self.count:
+            return
+        (line, cells), *others = self.first
+        lines = ", ".join(str(number) for number, _ in others)
+        more = f" and {self.count - len(self.first):,} more" * (self.count > len(self.first))
+        raise DataError(
+            f"line {line} has {counted(len(cells), 'cell')}, but the table has "
+            f"{counted(self.width, 'column')}. "
+            "Complete or delete it, put quotes around cells that hold the separator, or give --delimiter."
+            + f" Other lines of a wrong length: {lines}{more}."
+            * bool(others)
+        )
+
+
+def without_notes(rows: list[Row], width: int, word: str, notes: list[str]) -> list[Row]:
+    """The last rows of a table, without the notes below it."""
+    end = table_end(rows, width)
     if end < len(rows):
         line, text = rows[end][0], " ".join(filter(None, rows[end][1]))
         notes.append(f"Skipped the text from {word} {line} on, below the table: {quote(text)}.")
-    for line, cells in rows[:end]:
-        if len(cells) != width and (len(cells) < width or extent(cells) > width):
-            raise DataError(
-                f"{word} {line} has {counted(len(cells), 'cell')}, but the table has "
-                f"{counted(width, 'column')}. "
-                "Complete or delete it, put quotes around cells that hold the separator, or give --delimiter."
-            )
-    columns = [pa.chunked_array([[cells[j] for _, cells in rows[:end]]], pa.string()) for j in range(width)]
-    return columns, np.array([line for line, _ in rows[:end]], dtype=np.int64)
+    return rows[:end]
+
+
+def to_columns(rows: list[Row], width: int) -> tuple[list[Any], np.ndarray]:
+    """The cells of whole rows as columns, with their line numbers."""
+    columns = [pa.chunked_array([[cells[j] for _, cells in rows]], pa.string()) for j in range(width)]
+    return columns, np.array([line for line, _ in rows], dtype=np.int64)
 
 
 def without_blank_rows(columns: list[Any], lines: np.ndarray) -> tuple[list[Any], np.ndarray]:
@@ -64,15 +100,19 @@ def with_empty_rows(chunk: Chunk, empty: list[int]) -> Chunk:
 def without_totals(chunk: Chunk, is_whole: bool, notes: list[str]) -> Chunk:
     """The last chunk without the totals below it. Their sums are checked if it `is_whole` table."""
     end = size = len(chunk.lines)
-    while end > max(2, size - _MAX_SUMMARY_ROWS) and _total_label(chunk, end - 1):
+    while end > max(2, size - _MAX_SUMMARY_ROWS) and _summary_label(chunk, end - 1):
         end -= 1
+    # Max may be a name and SD a state, so statistics must follow a total or a mean, or be three or more.
+    if sum(not _TOTAL.fullmatch(_summary_label(chunk, row)) for row in range(end, size)) < 3:
+        while end < size and not _TOTAL.fullmatch(_summary_label(chunk, end)):
+            end += 1
     if end == size and is_whole and size > 3:
         matches = _summarises(chunk, size - 1, size - 1, labelled=False)
-        end -= len(matches) > 1 and all(matches)
+        end -= len(matches) > 1 and all(matches) and not _has_known_label(chunk, size - 1)
     for row in range(end, size):
-        label = _total_label(chunk, row)
+        label = _summary_label(chunk, row)
         if (
-            label
+            _TOTAL.fullmatch(label)
             and is_whole
             and (matches := _summarises(chunk, row, end, labelled=True))
             and not any(matches)
@@ -81,19 +121,32 @@ def without_totals(chunk: Chunk, is_whole: bool, notes: list[str]) -> Chunk:
                 f"{chunk.place(row)} is labelled {quote(label)}, but does not add up the rows above. "
                 "Delete it if it is a summary, or rename it if it is data."
             )
-        notes.append(f"Left out {chunk.place(row)}: it holds totals of the rows above.")
     if end == size:
         return chunk
+    if end == size - 1:
+        notes.append(f"Left out {chunk.place(end)}: it holds totals of the rows above.")
+    else:
+        labels = listing([_summary_label(chunk, row) for row in range(end, size)], _MAX_SUMMARY_ROWS)
+        notes.append(
+            f"Left out {labels}, from {chunk.place(end)} on: totals or statistics of the rows above."
+        )
     return Chunk([column[:end] for column in chunk.columns], chunk.lines[:end], chunk.fraction, chunk.labels)
 
 
-def _total_label(chunk: Chunk, row: int) -> str | None:
+def _summary_label(chunk: Chunk, row: int) -> str:
     for column in chunk.columns:
         if text := clean(column[row].as_py()):
             # A label that comes up elsewhere in its column is a level, such as the rating "average".
-            is_label = _TOTAL.fullmatch(text) and pc.sum(pc.equal(column, column[row])).as_py() == 1
-            return text if is_label else None
-    return None
+            is_label = _TOTAL.fullmatch(text) or _STATISTIC.fullmatch(text)
+            return text if is_label and pc.sum(pc.equal(column, column[row])).as_py() == 1 else ""
+    return ""
+
+
+def _has_known_label(chunk: Chunk, row: int) -> bool:
+    """Whether a row starts with a word that others start with, so that its sums are chance."""
+    column = chunk.columns[0]
+    is_word = not is_missing(text := clean(column[row].as_py())) and any_number(text) is None
+    return is_word and 1 < pc.sum(pc.equal(column, column[row])).as_py() < len(column)
 
 
 def _summarises(chunk: Chunk, row: int, end: int, labelled: bool) -> list[bool]:

@@ -13,7 +13,7 @@ from typing import Any
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import fold
 from clkit.data.cells.merged import Area, fill_across, fill_down, join_headings
-from clkit.data.cells.rows import to_columns, with_empty_rows, without_totals
+from clkit.data.cells.rows import to_columns, with_empty_rows, without_notes, without_totals
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.errors import DataError, listing, quote
 from clkit.data.options import ReadOptions
@@ -87,7 +87,8 @@ class SheetSource(Source):
         """The workbook's sheets."""
 
     def chunks(self) -> Iterator[Chunk]:
-        columns, lines = to_columns(self._rows, len(self.names), "row", True, self.notes)
+        width = len(self.names)
+        columns, lines = to_columns(without_notes(self._rows, width, "row", self.notes), width)
         if len(lines):
             chunk = without_totals(Chunk(columns, lines, 1.0, ((0, "row"),)), True, self.notes)
             self._refuse_unsaved({*chunk.lines.tolist(), *self._header})

@@ -27,6 +27,7 @@ _ID_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
 _COUNTER_NAME = re.compile(r"index|idx|#|n[°º]|(s[rl]?|serial|row|obs|case)?[ _.]*(no|nr|num)?\.?")
 _LABEL = re.compile(r"\d+([A-Z]|st|nd|rd|th)|(19|20)\d0s")
 _START = re.compile(r"\s*0*[01](\.0*)?(e\+0+)?\s*", re.IGNORECASE)
+_WHOLE = re.compile(r"\s*\d+(\.0*)?\s*")
 _PADDED = re.compile(r"0\d{2,}")
 _CONTINENTS = {"africa", "asia", "europe", "oceania", "south america", "latin america", "emea", "apac"}
 _OFTEN = 5  # A word that comes so many times is no slip.
@@ -45,7 +46,7 @@ def kind_of(column: Any, typed: bool = False) -> str:
     if pa.types.is_dictionary(kind):
         return "category"
     if is_text(kind):
-        if typed and _all_match(column, r"^\d*$") and not _all_match(column, "^$"):
+        if typed and _is_digits(column):
             return _kind_of_labels(_present(column))
         numbers = plain_numbers(column, ".")
         if numbers is None:
@@ -60,8 +61,13 @@ def kind_of(column: Any, typed: bool = False) -> str:
     return "boolean" if pa.types.is_boolean(kind) else "date" if pa.types.is_temporal(kind) else "other"
 
 
-def _all_match(column: Any, pattern: str) -> bool:
-    return bool(pc.all(pc.match_substring_regex(as_string(column), pattern)).as_py())
+def _is_digits(column: Any) -> bool:
+    """Whether all the texts are digits, or some have leading zeros, which no number is written with."""
+
+    def count(pattern: str) -> int:
+        return pc.sum(pc.match_substring_regex(as_string(column), pattern)).as_py() or 0
+
+    return count(r"^0\d+$") > 0 or (count(r"\D") == 0 and count(r"\d") > 0)
 
 
 def _present(column: Any) -> Counter[str]:
@@ -148,11 +154,24 @@ def na_is_a_level(column: Any) -> bool:
 
 
 def doubt_about_numbers(name: str, column: Any) -> str | None:
-    """What a numeric column may really hold: "codes", or a spreadsheet's serial numbers for "dates"."""
+    """What a numeric column may really hold: "codes", a "counter", or a spreadsheet's serial "dates"."""
     if _CODE_NAME.search(name) or _ID_NAME.fullmatch(name) or _is_padded(column):
         return "codes"
+    if _may_count_rows(column):
+        return "counter"
     is_serial = _DATE_NAME.search(name) and (any_number(str(column[0].as_py())) or 0) > 20_000
     return "dates" if is_serial else None
+
+
+def _may_count_rows(column: Any) -> bool:
+    """Whether these could be row numbers after rows were deleted or shuffled. A rank looks the same."""
+    if len(column) < 5 or not _WHOLE.fullmatch(str(column[0].as_py())):
+        return False
+    if len(set(head := column[:30].to_pylist())) < len(head):  # Settles it for most columns.
+        return False
+    values = read_numbers(column, ".", False).values
+    most = len(values) * (2 if len(values) >= 2 * _LONG_RUN else 1)
+    return bool(np.isin(values, np.arange(most + 1)).all()) and len(np.unique(values)) == len(values)
 
 
 def _is_padded(column: Any) -> bool:

@@ -16,6 +16,7 @@ from clkit.data.errors import listing, quote
 from clkit.data.features.encoder import Column
 
 _NAMES_NOT_GAPS = ("Na", "Nan")  # Sodium, and a province of Thailand.
+_TRUTHS = {"false": "0", "true": "1"}  # Stata, SPSS and SAS have no booleans, and store these numbers.
 
 
 @dataclass
@@ -51,7 +52,7 @@ class Field:
                 chunk, 0, "type", f"it holds {cells.type}, not numbers. Convert the column to numbers."
             )
             return np.zeros(len(cells))
-        values, marks, words = read_numbers(cells, decimal, self.kind == "boolean")
+        values, marks, words = read_numbers(cells, decimal, self._takes_booleans)
         for value, code in self._coded_numbers.items():
             if (is_code := values == value).any():
                 values = np.where(is_code, np.nan, values)
@@ -67,6 +68,12 @@ class Field:
             self.blame(chunk, min(words.values()), "word", self._complaint(list(words)))
             values = np.where(np.isnan(values) & ~self.blanks(chunk), 0.0, values)
         return values
+
+    @property
+    def _takes_booleans(self) -> bool:
+        """A model's column of numbers may have been booleans, if its mean is a share."""
+        mean = self.model.fill if self.model else None
+        return self.kind == "boolean" or (mean is not None and 0 <= mean <= 1)
 
     @property
     def _all_marks(self) -> list[str]:
@@ -100,7 +107,7 @@ class Field:
         """The end of the notice "Read COLUMN ...", if its numbers had marks."""
         unit = self.unit
         if not unit:
-            return "without the flags after its numbers" if any(self.marks) else None
+            return "without the flags after the numbers" if any(self.marks) else None
         known = {"%": "as fractions, so 50% is 0.5", HOURS: "as a number of hours"}
         return known.get(unit, f"as numbers, without the unit {quote(unit)}")
 
@@ -116,7 +123,9 @@ class Field:
             return f"{quote(words[0])} {fault}{self._way_out}"
         fault = "is neither true nor false" if self.kind == "boolean" else "is not a number"
         others = f" (nor {listing(words[1:], 4)})" if words[1:] else ""
-        return f"{quote(words[0])} {fault}{others}. Correct it, name it in --missing-value{self._way_out}"
+        joint = " or" if self._way_out == "." else ","
+        advice = f"Correct it{joint} name it in --missing-value{self._way_out}"
+        return f"{quote(words[0])} {fault}{others}. {advice}"
 
     @cached_property
     def _coded_numbers(self) -> dict[float, str]:
@@ -135,6 +144,9 @@ class Field:
         for name in levels:
             key = loose_level(name)
             loose[key] = "" if key in loose else name
+        for mine, other in (_TRUTHS.keys(), _TRUTHS.values()), (_TRUTHS.values(), _TRUTHS.keys()):
+            if loose.keys() - {GAP} == set(mine):
+                loose |= {alias: loose[key] for key, alias in zip(mine, other, strict=True)}
         return set(levels) - {GAP}, loose
 
     def _spell(self, text: str) -> str | None:

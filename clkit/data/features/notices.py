@@ -14,6 +14,7 @@ from clkit.data.options import ReadOptions
 _FACTORS_IN_FULL = 3
 _DOUBTS = {
     "codes": "For numbers that are codes, give --categorical or --drop.",
+    "counter": "The numbers may just count the rows: if they do, give --drop.",
     "dates": "The numbers look like dates: if they are, give --drop.",
 }
 

@@ -161,12 +161,25 @@ def _default_target(free: list[Field], chunk: Chunk, roles: dict[int, str]) -> t
         raise DataError("no column is left to be the target. Give --target, or --drop fewer columns.")
     plain = [found for word in ("target", "y") for found in free if fold(found.name) == word]
     target, why = (plain[0], "by its name") if plain else (free[-1], "the last column")
-    cells = target.cells(chunk)
-    if not plain and len(free) > 2 and kind_of(cells) == "number" and is_row_number(target.name, cells):
-        target, why = free[-2], "the last column before the row numbers"
+    if not plain and len(free) > 2:
+        cells = target.cells(chunk)
+        if kind_of(cells) == "number" and is_row_number(target.name, cells):
+            target, why = free[-2], "the last column before the row numbers"
+        elif (filled := _last_filled(free, chunk)) is not target:
+            target, why = filled, "the last column with values"
     if roles.get(target.index) == "categorical":
         raise DataError(_two_roles(target.name, "target", "categorical"))
     return target.index, f" ({why}; choose another with --target)"
+
+
+def _last_filled(free: list[Field], chunk: Chunk) -> Field:
+    """A table of years often ends with some that have no figures yet."""
+    for found in reversed(free):
+        if any_number(found.name) is None:
+            break
+        if kind_of(found.cells(chunk)) != "empty":
+            return found
+    return free[-1]
 
 
 def _wants_codes(codes: pa.ChunkedArray, classes: bool | None) -> bool:
@@ -251,8 +264,9 @@ def plan_predict(headings: list[str], model: Encoder, options: ReadOptions) -> P
             f"the model needs {listing(absent, 100)}, but the columns are {listing(names, 12)}. "
             "Add what is missing, or check --header and --delimiter."
         )
-    raise_all(plan.problems)
     plan.features = [found for found in located if found]
+    if not plan.features:  # Otherwise their cells are searched for more problems first.
+        raise_all(plan.problems)
     target = chosen("target", None) or model.target
     plan.target = locate(Column(target, "category" if model.classes else "boolean", model.classes))
     return plan

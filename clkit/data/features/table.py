@@ -172,11 +172,10 @@ class TableReader:
                 f"there are no data rows below the header {listing(self._source.names, 4)}. "
                 "If that row is data, give --no-header."
             )
-        if not self.census.n_rows:
+        if self.census.n_rows < (2 if self._model is None and self._dropped else 1):
             worst = listing([name for name, _ in self._dropped.most_common(3)])
-            raise DataError(
-                f"every row has a missing value, mostly in {worst}. Leave columns out with --drop."
-            )
+            rows = "every row but one" if self.census.n_rows else "every row"
+            raise DataError(f"{rows} has a missing value, mostly in {worst}. Leave columns out with --drop.")
         if len(self._classes()) == 1:
             raise DataError(self._not_two_classes())
 
@@ -192,7 +191,9 @@ class TableReader:
         self.census = Census(columns, known=self._model is not None)
         if self._decimal is None:
             used = [field.index for field in plan.fields if field.kind != "category"]
-            self._decimal = find_decimal(chunk, used, display_names(names), self._source.delimiter)
+            self._decimal = "."  # If it is in doubt, either mark serves to look for other problems.
+            with plan.trying():
+                self._decimal = find_decimal(chunk, used, display_names(names), self._source.delimiter)
 
     def _confirm_kinds(self, chunk: Chunk) -> None:
         for field in self._plan.empty:

@@ -16,7 +16,14 @@ import pyarrow.csv
 from clkit.data.cells.footnotes import TAIL_ROWS, is_footnote, may_start_notes
 from clkit.data.cells.layout import SAMPLE_ROWS, Row, extent, find_layout
 from clkit.data.cells.meaning import clean, is_value
-from clkit.data.cells.rows import to_columns, with_empty_rows, without_blank_rows, without_totals
+from clkit.data.cells.rows import (
+    Ragged,
+    to_columns,
+    with_empty_rows,
+    without_blank_rows,
+    without_notes,
+    without_totals,
+)
 from clkit.data.cells.separators import check_delimiter, guess_delimiter, split
 from clkit.data.cells.source import Chunk, Source
 from clkit.data.errors import DataError
@@ -61,6 +68,7 @@ class DelimitedSource(Source):
         line, size, width = self._first_line, self._path.stat().st_size, len(self.names)
         # Each column of a chunk has a fixed cost, which a few very long rows would not repay.
         length = CHUNK_CHARACTERS * min(16, 1 + width // 4000)
+        ragged = Ragged(width)
         with open_text(self._path, self._encoding) as (stream, raw):
             following = next(islice(stream, line - 1, None), "")
             while following:
@@ -79,19 +87,22 @@ class DelimitedSource(Source):
                     if lines.count > len(own):  # A quoted cell ran past the end of the chunk.
                         to_utf8("".join(row[1]), row[0], self._encoding)
                         following = stream.readline()
-                    parsed = to_columns(rows, width, "line", not following, self.notes)
+                    table = rows if following else without_notes(rows, width, "line", self.notes)
+                    parsed = to_columns(ragged.without(table), width)
+                    del table
                     line += lines.count
                 else:
                     line += text.count("\n")
                 chunk = Chunk(*parsed, fraction=min(1.0, raw.tell() / size) if following else 1.0)
                 del text, parsed
                 if len(chunk.lines) and not following:
-                    chunk = without_totals(chunk, is_first, self.notes)
+                    chunk = without_totals(chunk, is_first and not ragged.count, self.notes)
                 if self._keeps_empty:
                     chunk = with_empty_rows(chunk, self._rows_of_gaps(empty, rows, chunk, not following))
                 del rows
                 if len(chunk.lines):
                     yield chunk
+        ragged.refuse()
 
     def _shows_a_row(self, cells: list[str]) -> bool:
         """Whether a line with no values has a row's separators, or the quotes of a lone cell."""

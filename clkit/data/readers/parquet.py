@@ -1,6 +1,7 @@
 """A Parquet file or a folder of them, in chunks whose size does not depend on the row groups."""
 
 import os
+from base64 import b64decode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -42,9 +43,9 @@ class ParquetSource(Source):
         for file in files:
             with self._open(file) as reader:
                 lengths.append(reader.metadata.num_rows)
+                schema = _written_schema(reader)
                 if lengths[-1]:  # A part with no rows often has no true types either.
-                    schemas[file] = reader.schema_arrow
-                schema = reader.schema_arrow
+                    schemas[file] = schema
         schema = self._unify(schemas or {files[-1]: schema})
         pandas = schema.pandas_metadata or {}
         declared = {column.get("field_name"): column for column in pandas.get("columns", [])}
@@ -161,6 +162,17 @@ class ParquetSource(Source):
         return quote(str(file.relative_to(self._path)), 200)
 
 
+def _written_schema(reader: Any) -> Any:
+    """Arrow reads a dictionary of numbers back as plain numbers, though it stores the type that it wrote."""
+    schema = reader.schema_arrow
+    if stored := (reader.metadata.metadata or {}).get(b"ARROW:schema"):
+        for field in pa.ipc.read_schema(pa.py_buffer(b64decode(stored))):
+            if pa.types.is_dictionary(field.type) and (j := schema.get_field_index(field.name)) >= 0:
+                levels = _as_levels(schema.field(j).type, field.type.ordered)
+                schema = schema.set(j, schema.field(j).with_type(levels))
+    return schema
+
+
 def _family(kind: Any) -> str:
     if pa.types.is_dictionary(kind):
         return _family(kind.value_type)
@@ -197,11 +209,15 @@ def _are_codes(folders: list[str | None], is_declared_text: bool) -> bool:
 
 
 def _as_declared(kind: Any, column: dict[str, Any]) -> Any:
-    """Parquet keeps a categorical of numbers as plain numbers, and only pandas' metadata tells."""
-    is_plain = not pa.types.is_dictionary(kind) and _family(kind) in ("numbers", "text", "dates", "bool")
-    if column.get("pandas_type") != "categorical" or not is_plain:
+    """Of a categorical that became folders, or that Arrow did not write, only pandas' metadata tells."""
+    if column.get("pandas_type") != "categorical":
         return kind
-    return pa.dictionary(pa.int32(), kind, bool((column.get("metadata") or {}).get("ordered")))
+    return _as_levels(kind, bool((column.get("metadata") or {}).get("ordered")))
+
+
+def _as_levels(kind: Any, is_ordered: bool) -> Any:
+    is_plain = not pa.types.is_dictionary(kind) and _family(kind) in ("numbers", "text", "dates", "bool")
+    return pa.dictionary(pa.int32(), kind, is_ordered) if is_plain else kind
 
 
 def _cast(array: Any, kind: Any) -> Any:
