@@ -167,11 +167,12 @@ def _may_count_rows(column: Any) -> bool:
     """Whether these could be row numbers after rows were deleted or shuffled. A rank looks the same."""
     if len(column) < 5 or not _WHOLE.fullmatch(str(column[0].as_py())):
         return False
-    if len(set(head := column[:30].to_pylist())) < len(head):  # Settles it for most columns.
-        return False
-    values = read_numbers(column, ".", False).values
-    most = len(values) * (2 if len(values) >= 2 * _LONG_RUN else 1)
-    return bool(np.isin(values, np.arange(most + 1)).all()) and len(np.unique(values)) == len(values)
+    most = len(column) * (2 if len(column) >= 2 * _LONG_RUN else 1)
+    for cells in (column[:1000], column):  # The first rows settle it for most columns.
+        values = np.sort(read_numbers(cells, ".", False).values)
+        if not (0 <= values[0] <= values[-1] <= most and np.diff(values).all()) or (values % 1).any():
+            return False
+    return True
 
 
 def _is_padded(column: Any) -> bool:
