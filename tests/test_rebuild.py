@@ -62,14 +62,15 @@ def test_each_step_names_a_real_section_as_the_skeleton_does(check):
         ("pava", "return np.repeat(np.divide(totals, sizes), sizes)", "return None", "returned  None"),
         ("prox", "s[order] = pava(y[order] - rho * w)", "s = pava(y[order] - rho * w)[order]", "expected"),
         ("jacobian_blocks", "if rho == 0:", "if False:", r"\]\), [\d.]+, 0\)"),
-        ("jacobian_blocks", "x[x != 0]", "x[len(x)]", r"IndexError at line \d+, in jacobian_blocks"),
+        ("jacobian_blocks", "x[x != 0]", "x[len(x)]", r"IndexError.*\n +at line \d+, in jacobian_b"),
         ("psi", " - sub.x_tilde @ sub.x_tilde", "", r"x_tilde=np.array\(\[1.0\]\)"),
-        ("newton_step", " / np.sqrt(len(block))", "", "Subproblem"),
+        ("newton_step", " / np.sqrt(len(block))", "", r"blocks = \[\[0, 1\]\]\n +V = "),
         ("line_search", " + 1e-4 * alpha * slope", "", "expected"),
         ("line_search", "        alpha /= 2", "        alpha = 1.0", "does every loop end"),
         ("newton", "range(100)", "range(1)", "expected"),
         ("dual_norm", "-np.cumsum(ascending)", "0", r"dual_norm\(np.array\(\[-1.0\]\), 1, 0\)"),
         ("certified_gap", " if primal > 0 else 0.0", "", "nan"),
+        ("solve", "xi = newton(", "*_, xi = newton(", r"in solve\n +at line \d+, in prox_arguments"),
         ("solve", "<= tol:", "<= 1e-2:", "certified gap"),
     ],
 )
@@ -84,7 +85,7 @@ def test_a_mistake_is_caught_at_its_own_step(check, monkeypatch, name, right, wr
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ("x_tilde=x,", "x_tilde=0 * x,", r"ended with x\(ξ\) = \[1.\].*started from x̃ = \[0.\]"),
+        ("x_tilde=x,", "x_tilde=0 * x,", r"gave x\(ξ\) = \[1.\].*started from x̃ = \[0.\]"),
         ("xi = newton(sub, xi)", "newton(sub, xi)", "x̃"),
         (
             "x = prox(*prox_arguments(sub, xi))\n        if",

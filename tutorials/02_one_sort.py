@@ -4,8 +4,9 @@
 # The penalty contains g(x) = $\sum_{i<j}$ |xᵢ − xⱼ|. With a million coefficients, that is half a trillion
 # terms, and a solver needs it again and again. **Can we get the sum without visiting the pairs?**
 #
-# We can, and everything else in the paper follows from how. From here on we use `clkit.reference`: the
-# paper's formulas in plain NumPy, under the paper's names, and short enough to read.
+# We can, and the rest of the method follows from how. It is that of Lin, Liu, Sun and Toh, "Efficient sparse
+# semismooth Newton methods for the clustered lasso problem" (2019), which we call *the paper*. From here on
+# we use `clkit.reference`: the paper's formulas in plain NumPy, under its names, and short enough to read.
 
 # %%
 from itertools import combinations
@@ -64,10 +65,10 @@ assert penalty(x, beta=1, rho=0.5) == reference.penalty(x, beta=1, rho=0.5) == 1
 # %% [markdown]
 # ## The weights are forces
 #
-# Read w as a force. As long as the order stays the same, g is *linear*, with gradient w: the penalty pushes
-# the top half of the entries down and the bottom half up, the outermost hardest. The force on an entry
-# depends on its rank, and not on how far it is from the rest. The forces add up to zero, so moving all the
-# entries together costs nothing.
+# As long as the order stays the same, g is a *linear* function of the sorted entries, with gradient w. So
+# read −w as a force: the penalty pushes the top half of the entries down and the bottom half up, the
+# outermost hardest. The force on an entry depends on its rank, and not on how far it is from the rest. The
+# forces add up to zero, so moving all the entries together costs nothing.
 
 # %%
 assert reference.pairwise_sum(x + np.array([0, 1, 0, 0])) == 20 + 3  # the largest rises by 1

@@ -95,10 +95,14 @@ assert np.array_equal(pava(shifted), pooled)
 # ## Threshold
 #
 # Put the entries back in their places, and we have $S_ρ(y)$. To bring in β, soft-threshold that
-# (**Proposition 3**). Why is it so simple? Thresholding never reverses an order and never breaks a tie, so
-# the pairwise forces that were in balance at $S_ρ(y)$ are still available afterwards.
+# (**Proposition 3**):
 #
 # $$ \operatorname{Prox}_p(y)_i = \operatorname{sign}(s_i) \max(|s_i| − β,\ 0), \qquad s = S_ρ(y). $$
+#
+# Why is it so simple? Two entries that differ pull on each other with a force of exactly ρ. Two that are tied
+# sit at the corner of |xᵢ − xⱼ|, where the force may be anything from −ρ to ρ. At s these forces add up to
+# s − y. Thresholding never reverses an order and never breaks a tie, so every pair may keep the force that it
+# had. What is left is to balance x − s against β‖x‖₁, and that is the lasso's soft-thresholding of s.
 
 
 # %%

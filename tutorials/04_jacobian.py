@@ -41,8 +41,8 @@ shifted = P @ y - rho * reference.weights(6)
 # (8, 8, 8, 1, 1, −5) the active set is K = {0, 1, 3}.
 #
 # Each constraint has a multiplier λᵢ ≤ 0, which says how hard it is working. It is the running sum of
-# (shifted − pooled) = (−1, −2, 3, −1, 1, 0). Here all three active constraints have λᵢ < 0, so a small nudge
-# to y will not release any of them.
+# (shifted − pooled) = (−1, −2, 3, −1, 1, 0), so λ = (−1, −3, 0, −1, 0). Here all three active constraints
+# have λᵢ < 0, so a small nudge to y will not release any of them.
 
 # %%
 K = reference.active_set(shifted)
@@ -59,7 +59,8 @@ assert reference.multiplier(shifted).tolist() == [-1, -3, 0, -1, 0]
 #
 # There is no need to invert anything. Pooling replaces each block by its mean, so a nudge to one member of a
 # block of three moves all three by a third as much. Γ is block diagonal, and each block is an average
-# (**Lemma 1** and **Proposition 6**). The paper records K in a diagonal matrix Σ of zeros and ones.
+# (**Lemma 1** and **Proposition 6**). The paper records K in a diagonal matrix Σ, which has a row for each
+# constraint: Σᵢᵢ is 1 if i is in K, and otherwise 0.
 
 # %%
 Gamma = reference.gamma_matrix(reference.sigma_matrix(K, 6))
@@ -97,6 +98,7 @@ assert np.linalg.matrix_rank(M) == 2
 #
 # A solver never forms M. It keeps a list of *blocks*: for each non-zero value of the prox, the positions that
 # have that value. It is safe to compare with `==`, since PAVA gives a block's members the very same number.
+# An entry that lands exactly on the threshold is zero, and so is in no block.
 #
 # There is one exception. With ρ = 0 nothing holds equal entries together, and a nudge to one leaves the other
 # where it is. Each non-zero entry is then a block of its own.
@@ -125,7 +127,7 @@ assert np.allclose(reference.jacobian([5, 5], beta, rho=0), np.eye(2))
 #
 # Han and Sun's answer, the *HS-Jacobian*, is to keep a set of matrices: one Γ for each K that includes all
 # the constraints with λᵢ < 0, and any of the other active ones. Here K may be empty or {0}. The resulting set
-# for the prox, 𝓜(y), holds the derivative from each side. `jacobian` picks the one with the largest K.
+# for the prox, 𝓜(y), holds the derivative from each side. When ρ > 0, `jacobian` picks the largest K.
 
 # %%
 kink, beta, rho = np.array([3.0, 1.0]), 0.5, 1
@@ -138,9 +140,10 @@ assert np.allclose(reference.jacobian(kink, beta, rho), fused)
 
 # %% [markdown]
 # Neither matrix predicts the prox on both sides. What saves Newton's method is that it never asks for that.
-# It stands at a point u, takes the matrix *there*, and uses it to look towards the solution y. The prox is
-# made of finitely many affine pieces, and if u is close enough to y, then u's piece reaches all the way to y.
-# So the prediction is exact, even if y is a kink (**Theorem 1**):
+# Let y be the input that the prox has at the solution, and u the input that it has now. Newton's method takes
+# the matrix *at u*, and uses it to predict the prox at y. The prox is made of finitely many affine pieces. If
+# u is close enough to y, then the piece that contains u also contains y, perhaps on its edge. So the
+# prediction is exact, even if y is a kink (**Theorem 1**):
 #
 # $$ \operatorname{Prox}_p(u) − \operatorname{Prox}_p(y) − M(u − y) = 0
 #    \quad \text{for every } M \in \mathcal{M}(u), \text{ and every } u \text{ near } y. $$

@@ -37,8 +37,12 @@ from clkit import reference
 #
 # $$ x(ξ) = \operatorname{Prox}_{σp}(y), \qquad y = \tilde x − σA^T ξ. $$
 #
-# What is their least value? Stretch x = x(ξ) to tx. Since p(tx) = tp(x), and t = 1 is best, the derivative
-# in t gives ⟨Aᵀξ, x⟩ + p(x) = ⟨x̃ − x, x⟩/σ. Add ‖x − x̃‖²/2σ, and the value is (‖x̃‖² − ‖x‖²)/2σ.
+# What is their least value? Stretch x = x(ξ) by a factor c > 0. Since p(cx) = cp(x), the terms become
+#
+# $$ c\,\big(⟨A^T ξ, x⟩ + p(x)\big) + \frac{‖cx − \tilde x‖^2}{2σ}. $$
+#
+# This is least at c = 1, so its derivative in c is zero there. That gives ⟨Aᵀξ, x⟩ + p(x) = ⟨x̃ − x, x⟩/σ.
+# Add ‖x − x̃‖²/2σ to both sides, and the least value is (‖x̃‖² − ‖x‖²)/2σ.
 #
 # It remains to maximise over ξ. Change the sign, and we must *minimise* the paper's function of §3.2:
 #
@@ -166,16 +170,17 @@ assert line_search(tiny, np.zeros(1), np.array([-2.0])) == 0.5  # ψ(−1) = −
 
 
 # %%
-def newton(sub: Subproblem, xi: np.ndarray) -> list[np.ndarray]:
-    """All the iterates, so that we can look at them. A solver needs only the last."""
-    iterates = [xi]
+iterates = []  # only so that we can look at them below
+
+
+def newton(sub: Subproblem, xi: np.ndarray) -> np.ndarray:
     for _ in range(100):
+        iterates.append(xi)
         if np.linalg.norm(grad_psi(sub, xi)) <= 1e-10 * np.linalg.norm(sub.b):
             break
         h = newton_step(sub, xi)
         xi = xi + line_search(sub, xi, h) * h
-        iterates.append(xi)
-    return iterates
+    return xi
 
 
 rng = np.random.default_rng(0)
@@ -184,7 +189,7 @@ A = rng.standard_normal((m, n)) / np.sqrt(m)
 b = A[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(m)
 sub = Subproblem(A, b, beta=0.5, rho=0.004, x_tilde=np.zeros(n), sigma=2)
 
-iterates = newton(sub, np.zeros(m))
+newton(sub, np.zeros(m))
 values = [psi(sub, xi) for xi in iterates]
 sizes = [np.linalg.norm(grad_psi(sub, xi)) for xi in iterates]
 Ms = [reference.jacobian(*prox_arguments(sub, xi)) for xi in iterates]

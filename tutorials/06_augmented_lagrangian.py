@@ -1,7 +1,8 @@
 # %% [markdown]
 # # 6. The augmented Lagrangian: dual for wide data, primal for tall
 #
-# Tutorial 5 solved the wrong problem very accurately. With P(x) = ½‖Ax − b‖² + p(x), it minimised
+# From now on P is our objective, P(x) = ½‖Ax − b‖² + p(x). Tutorial 5 solved the wrong problem very
+# accurately, for it minimised
 #
 # $$ P(x) + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
@@ -10,6 +11,7 @@
 # gradient are zero, and x minimises P itself.
 
 # %%
+from itertools import pairwise
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -28,13 +30,16 @@ from clkit import reference
 #
 # $$ x − 2 = \frac{\tilde x − 2}{1 + σ}. $$
 #
-# Each round divides the error by 1 + σ. From x = 0 with σ = 1, the errors are 1, 1/2, 1/4 and 1/8. With
-# σ = 1, 3, 9, 27 they are 1, 1/4, 1/40 and 1/1120: the rate itself keeps improving.
+# Each round divides the error by 1 + σ. At x = 0 the error is 2. Four rounds with σ = 1 leave 1, 1/2, 1/4 and
+# 1/8. With σ = 1, 3, 9, 27 they leave 1, 1/4, 1/40 and 1/1120: the rate itself keeps improving.
 #
 # ## The outer loop
 #
 # Start from x = 0 and ξ = 0. In each round, set x̃ = x, minimise ψ by Newton's method, and take x = x(ξ).
 # Start Newton's method from the last round's ξ, which is already close. This loop is the whole method.
+#
+# `reference.ssn` is tutorial 5's Newton's method, but it yields every iterate, so we take the last. With your
+# own functions, that line is `xi = newton(Subproblem(A, b, beta, rho, x, sigma), xi)`.
 
 
 # %%
@@ -42,7 +47,7 @@ def rounds(A: np.ndarray, b: np.ndarray, beta: float, rho: float, sigmas: list[i
     """Solve one subproblem for each σ. Each starts from the x and the ξ of the one before."""
     xi, x, points = np.zeros(A.shape[0]), np.zeros(A.shape[1]), []
     for sigma in sigmas:
-        *_, xi = reference.ssn(A, b, xi, beta, rho, x_tilde=x, sigma=sigma)  # tutorial 5's `newton`
+        xi = list(reference.ssn(A, b, xi, beta, rho, x_tilde=x, sigma=sigma))[-1]
         x = reference.prox(x - sigma * A.T @ xi, sigma * beta, sigma * rho)
         points.append(x)
     return points
@@ -62,7 +67,7 @@ for sigmas, divisors in [([1, 1, 1, 1], [1, 2, 4, 8]), ([1, 3, 9, 27], [1, 4, 40
 # $$ p^*(u) = \max_x\ ⟨u, x⟩ − p(x). $$
 #
 # If ⟨u, x⟩ > p(x) for some x, then stretching x makes this infinite. Otherwise it is 0, at x = 0. So the
-# conjugate is just a constraint: u must lie in the set C of forces that the penalty can withstand. For the
+# conjugate is just a constraint: u must lie in the set C = {u : ⟨u, x⟩ ≤ p(x) for every x}. For the
 # lasso, C is the box ‖u‖∞ ≤ β, and tutorial 7 describes ours. Change the sign, and we have the dual problem:
 #
 # $$ \text{(D)} \qquad \text{minimise}\quad \tfrac12 ‖ξ‖^2 + ⟨b, ξ⟩ + p^*(u)
@@ -126,11 +131,14 @@ assert np.allclose(x - sigma * violation, reference.prox(x - sigma * A.T @ xi, s
 # $$ \text{(A)}\ \ \frac{ε_k}{\sqrt σ}, \qquad \text{(B1)}\ \ δ_k \sqrt σ\,‖A^T ξ + u‖, \qquad
 #    \text{(B2)}\ \ δ'_k\,‖A^T ξ + u‖. $$
 #
+# Here u is the best one for the present ξ, so ‖Aᵀξ + u‖ = ‖x(ξ) − x̃‖/σ.
+#
 # The numbers $ε_k$ and $δ_k$ must have finite sums, and $δ'_k$ must tend to zero. (A) ensures convergence.
 # The other two keep its speed, by holding the error below the move σ‖Aᵀξ + u‖ that x is about to make.
 # `reference.ssnal` chooses the sequences as in this function.
 #
-# In the table, "gap" is a bound on the relative error in P, which the next tutorial derives.
+# In the run below, 1/‖A‖₂² is about 0.1, but we start from σ₀ = 1 to have round numbers. In its table, "gap"
+# is a bound on the relative error in P, which the next tutorial derives.
 
 
 # %%
@@ -148,15 +156,14 @@ b = A[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(60)
 beta, rho = 0.5, 0.004
 
 growing = reference.ssnal(A, b, beta, rho, sigma0=1, growth=3, tol=1e-9)
-table = Table("round", "σ", "Newton steps", "gap", "gap / last gap", title="Algorithm 1, with σ tripling")
+table = Table("round k", "σ", "Newton steps", "gap", "gap / last gap", title="Algorithm 1, with σ tripling")
 ratios = []
-for k in range(1, len(growing.history)):
-    before, now = growing.history[k - 1 : k + 1]
+for k, (before, now) in enumerate(pairwise(growing.history)):
     ratios.append(now.gap / before.gap)
     table.add_row(str(k), f"{now.sigma:g}", str(now.newton_steps), f"{now.gap:.1e}", f"{ratios[-1]:.4f}")
     assert np.allclose(now.x, before.x - now.sigma * (A.T @ now.xi + now.u))
     slope, move = np.linalg.norm(now.xi + b - A @ now.x), np.linalg.norm(now.x - before.x)
-    assert slope <= newton_tolerance(k - 1, move, now.sigma, 1, b)
+    assert slope <= newton_tolerance(k, move, now.sigma, 1, b)
 rich.print(table)
 
 fixed = reference.ssnal(A, b, beta, rho, sigma0=1, growth=1, tol=1e-9)
@@ -232,8 +239,8 @@ assert np.isclose(np.linalg.eigvalsh(U)[0], 1 / 2)  # without the proximal term,
 table = Table("data", "method", "Newton steps", "largest system", "objective", title="Dual and primal")
 for m, n in [(20, 300), (3000, 20)]:
     X = rng.standard_normal((m, n)) / np.sqrt(m)
-    y = X[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(m)
-    results = [clkit.solve(X, y, beta=0.3, rho=0.3 / n, method=name) for name in ("ssnal", "p-ssnal")]
+    target = X[:, :10] @ np.repeat([3, -2], 5) + 0.05 * rng.standard_normal(m)
+    results = [clkit.solve(X, target, 0.3, 0.3 / n, method=name) for name in ("ssnal", "p-ssnal")]
     largest = [max(record.system_size or 0 for record in result.history) for result in results]
     for result, size in zip(results, largest, strict=True):
         steps = result.history[-1].newton
@@ -255,7 +262,7 @@ for label, run in [("σ = 1, 3, 9, …", growing), ("σ = 1 throughout", fixed)]
     gaps = [iterate.gap for iterate in run.history]
     left.semilogy(gaps, ".-", label=label)
     right.semilogy(np.cumsum([iterate.newton_steps for iterate in run.history]), gaps, ".-")
-left.set(title="A growing σ saves rounds", xlabel="round", ylabel="gap")
+left.set(title="A growing σ saves rounds", xlabel="rounds done", ylabel="gap")
 right.set(title="At high accuracy it saves work too", xlabel="Newton steps in all")
 left.legend()
 plt.show()

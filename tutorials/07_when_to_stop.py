@@ -33,7 +33,7 @@ from clkit import reference
 #
 # Call ξ *feasible* if the bracket is never negative, whatever x is. In tutorial 6's words, −Aᵀξ lies in C.
 # Then D(ξ) is a floor under every P(x), the least of them included. At the solution r itself is feasible, and
-# its floor touches P.
+# its floor touches P. (D is minus the objective of tutorial 6's dual problem, so a higher D is better.)
 #
 # ## The dual norm
 #
@@ -41,16 +41,19 @@ from clkit import reference
 #
 # $$ (3, 1, −2) = 2·(1, 0, 0) + 1·(1, 1, 0) + 2·(0, 0, −1). $$
 #
-# Each layer is +1 on some k entries and 0 elsewhere, or −1 on some k entries and 0 elsewhere. No layer orders
-# a pair the other way from x, so p(x) is the sum of the layers' penalties. It is therefore enough to try
-# single layers. One of size k costs F(k) = kβ + ρk(n − k), by tutorial 2. Against a vector u, the worst such
-# layer picks out the k largest entries, or the k smallest. So ξ is feasible if p°(Aᵀξ) ≤ 1, where
+# Each layer is +1 on some k entries and 0 elsewhere, or −1 on some k entries and 0 elsewhere. No layer gives
+# an entry the opposite sign to x, or puts a pair in the opposite order. So nothing cancels inside an absolute
+# value, and p(x) is the sum of the layers' penalties. ⟨Aᵀξ, x⟩ is a sum over the layers too. So if the
+# bracket is not negative for any single layer, it is not negative for any x.
+#
+# A layer of size k costs F(k) = kβ + ρk(n − k), by tutorial 2. Against a vector u, the worst such layer picks
+# out the k largest entries, or the k smallest. So ξ is feasible if p°(Aᵀξ) ≤ 1, where
 #
 # $$ p^\circ(u) = \max_{k = 1, …, n}
 #    \frac{\max(\text{sum of the } k \text{ largest } u_i,\ −\text{sum of the } k \text{ smallest})}{F(k)}. $$
 #
-# This is the *dual norm*, and one sort finds it. We take β > 0, so that no F(k) is zero.
-# [The mathematics](../docs/mathematics.md) deals with β = 0.
+# This is the *dual norm*, and one sort finds it. It is the same for u and −u, so the sign of Aᵀξ does not
+# matter. We take β > 0, so that no F(k) is zero. [The mathematics](../docs/mathematics.md) deals with β = 0.
 
 
 # %%
@@ -153,8 +156,8 @@ assert np.allclose(1e9 * results["gap"].x, best.x, atol=1e-3)
 #
 # The gap errs on the safe side, often by a long way. Once the clusters are right, P is quadratic, so the true
 # error falls as the *square* of the distance to the solution, while the gap falls only in proportion to it.
-# A method with a slow finish, such as the next tutorial's APG, pays for that in many extra steps. SSNAL,
-# which speeds up at the end, pays far less.
+# A method with a slow finish, such as the next tutorial's accelerated proximal gradient method (APG), pays
+# for that in many extra steps. SSNAL, which speeds up at the end, pays far less.
 
 # %%
 table = Table("method", "true error", "certified gap", title="Steps to reach 1e-5")
@@ -194,6 +197,7 @@ print(f"The figure is in {picture}")
 # You now have every part. Run tutorial 6's outer loop, with σ = 3ᵏ/‖A‖₂² in round k = 0, 1, …, but never more
 # than 10⁸/‖A‖₂². After each round, compute the gap of x, and return x once that is at most the tolerance. If
 # fifty rounds do not get there, raise an error, so that nobody takes the answer for a certified one.
+# In NumPy, ‖A‖₂ is `np.linalg.norm(A, 2)`.
 #
 # This is a good moment to [build it yourself](rebuild/README.md).
 
@@ -201,8 +205,8 @@ print(f"The figure is in {picture}")
 # ## Exercise
 #
 # The gap bounds the error in the objective. What does it say about the predictions? If x̂ is a solution, show
-# that ½‖A(x − x̂)‖² ≤ P(x) − P(x̂), and so bound ‖Ax − Ax̂‖ by things that a `Result` tells you. Test the
-# bound on solves that `max_iter` cuts short. Then find a problem with two columns which shows that there can
-# be no such bound on ‖x − x̂‖.
+# that ½‖A(x − x̂)‖² ≤ P(x) − P(x̂), and so bound ‖Ax − Ax̂‖ by the `gap` and the `objective` that
+# `clkit.solve` returns. Test the bound on solves that `max_iter` cuts short. Then find a problem with two
+# columns which shows that there can be no such bound on ‖x − x̂‖.
 #
 # The solution is in `solutions/07_when_to_stop.py`. Next: a race, with the gap as the finishing line.

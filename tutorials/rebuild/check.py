@@ -64,8 +64,8 @@ def text(value: Any) -> str:
 def crash(error: Exception, function: Callable) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename == function.__code__.co_filename]
-    place = f" at line {own[-1].lineno}, in {own[-1].name}" if own else ""
-    return f"{type(error).__name__}{place}: {error}"
+    places = "".join(f"\n            at line {frame.lineno}, in {frame.name}" for frame in own)
+    return f"{type(error).__name__}: {error}{places}"
 
 
 def complaint(solver: Solver, step: Step, case: Case) -> str | None:
@@ -90,7 +90,9 @@ def complaint(solver: Solver, step: Step, case: Case) -> str | None:
         right = step.agrees(got, wanted, **case)
     except (TypeError, ValueError):  # not even the right kind of thing
         right = False
-    return None if right else f"{call}\n  returned  {text(got)}\n  expected  {text(wanted)}{step.note}"
+    if right:
+        return None
+    return f"{call}\n  returned  {text(got)}\n  expected  {text(wanted)}{step.note(**case)}"
 
 
 def check_step(solver: Solver, step: Step) -> None:
@@ -153,6 +155,8 @@ def check(solver: Solver) -> bool:
         except Failure as failure:
             lesson = next(TUTORIALS.glob(f"{step.tutorial:02}_*.py"))
             print(f'FAILED\n\n{failure}\n\nRead "{step.section}" in tutorials/{lesson.name}.')
+            if step is STEPS[-1]:
+                print('It builds on "The outer loop" in tutorials/06_augmented_lagrangian.py.')
             return False
         print("ok")
     print(f"\n{finale}")

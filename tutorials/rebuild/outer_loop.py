@@ -40,11 +40,12 @@ def first_rounds(solve: Callable, run: Callable) -> list[tuple[float, np.ndarray
 def diagnosis(solve: Callable, run: Callable) -> str | None:
     """What is wrong with the first rounds, or None. `run(solve, *arguments)` makes the call."""
     rounds = first_rounds(solve, run)
-    for k, ((_, _, x), (_, x_tilde, _)) in enumerate(pairwise(rounds)):
+    for k, ((sigma, _, x), (_, x_tilde, _)) in enumerate(pairwise(rounds)):
         if not np.allclose(x_tilde, x):
             return (
-                f"{CALL}\n  In round {k}, `newton` ended with x(ξ) = {x}, "
-                f"but round {k + 1} started from x̃ = {x_tilde}.\n"
+                f"{CALL}\n"
+                f"  In round k = {k} (k starts at 0), σ was {sigma:g} and `newton` gave x(ξ) = {x}.\n"
+                f"  But the next round started from x̃ = {x_tilde}.\n"
                 "  The next x̃ must be prox(*prox_arguments(sub, xi)), for the ξ that `newton` returned."
             )
     sigmas = [sigma for sigma, _, _ in rounds]

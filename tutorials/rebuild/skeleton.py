@@ -91,6 +91,6 @@ def certified_gap(A: np.ndarray, b: np.ndarray, x: np.ndarray, beta: float, rho:
 def solve(A: np.ndarray, b: np.ndarray, beta: float, rho: float, tol: float) -> np.ndarray:
     """An x whose certified gap is at most `tol`. Tutorial 7, "The whole solver".
 
-    This is the outer loop. It raises RuntimeError if fifty rounds are not enough.
+    This is "The outer loop" of tutorial 6. It raises RuntimeError if fifty rounds are not enough.
     """
     raise NotImplementedError

@@ -8,7 +8,6 @@ import numpy as np
 from clkit import reference
 
 SUBPROBLEM = ["A", "b", "beta", "rho", "x_tilde", "sigma"]
-OR_AS_GOOD = ", or any x whose certified gap is at most tol"
 
 
 def close(got: Any, wanted: Any, **case: Any) -> bool:
@@ -25,7 +24,7 @@ class Step(NamedTuple):
     wanted: Callable[..., Any]
     agrees: Callable[..., bool] = close
     repeats: int = 20
-    note: str = ""
+    note: Callable[..., str] = lambda **case: ""  # printed after the expected value
 
 
 def at_a_kink(y: np.ndarray, beta: float, rho: float) -> bool:
@@ -60,6 +59,19 @@ def newton_step(b: np.ndarray, **case: Any) -> np.ndarray | None:
     return np.linalg.solve(reference.hessian_psi(**case), -reference.grad_psi(b=b, **case))
 
 
+def newton_parts(b: np.ndarray, **case: Any) -> str:
+    """What the step is made from, so that the reader can see which part differs."""
+    y, beta, rho = prox_arguments(**case)
+    parts = {
+        "x(ξ)": reference.prox(y, beta, rho),
+        "∇ψ(ξ)": reference.grad_psi(b=b, **case),
+        "blocks": blocks(y, beta, rho),
+        "V = I + σZZᵀ": reference.hessian_psi(**case),
+    }
+    shown = {name: part if name == "blocks" else np.round(part, 6).tolist() for name, part in parts.items()}
+    return "\n  from" + "\n      ".join(f"      {name} = {part}" for name, part in shown.items())
+
+
 def step_length(xi: np.ndarray, h: np.ndarray, **sub: Any) -> float | None:
     now, slope = reference.psi(xi=xi, **sub), reference.grad_psi(xi=xi, **sub) @ h
     if slope > -1e-3:
@@ -81,6 +93,10 @@ def certified(got: Any, wanted: np.ndarray, tol: float, **problem: Any) -> bool:
     return np.shape(got) == wanted.shape and reference.certified_gap(x=got, **problem) <= 1.001 * tol
 
 
+def or_as_good(**case: Any) -> str:
+    return ", or any x whose certified gap is at most tol"
+
+
 STEPS = [
     Step("penalty", "x beta rho", 2, "The penalty in code", reference.penalty),
     Step("pava", "v", 3, "Pool", lambda v: reference.pava(v)),
@@ -89,10 +105,10 @@ STEPS = [
     Step("prox_arguments", "sub xi", 5, "The dual function ψ", prox_arguments, each_close, repeats=3),
     Step("psi", "sub xi", 5, "The dual function ψ", reference.psi, repeats=5),
     Step("grad_psi", "sub xi", 5, "The gradient of ψ", reference.grad_psi, repeats=5),
-    Step("newton_step", "sub xi", 5, "The Newton step", newton_step, repeats=6),
+    Step("newton_step", "sub xi", 5, "The Newton step", newton_step, repeats=6, note=newton_parts),
     Step("line_search", "sub xi h", 5, "Armijo's rule", step_length),
     Step("newton", "sub xi", 5, "Newton's loop", minimiser, repeats=2),
     Step("dual_norm", "u beta rho", 7, "The dual norm", reference.dual_norm),
     Step("certified_gap", "A b x beta rho", 7, "The gap in code", reference.certified_gap),
-    Step("solve", "A b beta rho tol", 7, "The whole solver", solution, certified, 2, OR_AS_GOOD),
+    Step("solve", "A b beta rho tol", 7, "The whole solver", solution, certified, 2, or_as_good),
 ]
