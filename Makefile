@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# uv is much the faster. If only pip is set up for your network, add INSTALL=".venv/bin/pip install".
-INSTALL ?= $(BIN)/uv pip install --python $(BIN)/python
+# uv is much the faster, but it does not read pip's settings, which some networks need. So pip is the fallback.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || \
+	{ echo "Trying again with pip"; $(BIN)/python -m pip install --quiet --disable-pip-version-check $(1); }
 GET_UV = install --quiet --disable-pip-version-check --no-compile pip uv
-EDITABLE = CLKIT_SKIP_KERNELS=1 $(INSTALL) --quiet --no-build-isolation --editable
+editable = export CLKIT_SKIP_KERNELS=1; $(call install,--no-build-isolation --editable $(1))
+EXTRAS = '.[test,lint,docs]'
 BUILD_TOOLS = $(shell $(PYTHON) -c "import shlex, tomllib; \
 	print(shlex.join(tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires']))")
 KERNELS := $(wildcard clkit_ext/*.pyx clkit_ext/*.pxd)
@@ -72,17 +74,17 @@ $(BIN)/uv:
 
 .venv/.tools: pyproject.toml | $(BIN)/uv
 	@echo "Installing the build tools"
-	@$(INSTALL) --quiet $(BUILD_TOOLS)
+	@$(call install,$(BUILD_TOOLS))
 	@touch $@
 
 .venv/.installed: .venv/.tools
 	@echo "Installing the libraries"
-	@$(EDITABLE) .
+	@$(call editable,.)
 	@touch $@
 
 .venv/.developing: .venv/.tools
 	@echo "Installing the libraries, and the tools for tests, lint and docs"
-	@$(EDITABLE) '.[test,lint,docs]'
+	@$(call editable,$(EXTRAS))
 	@touch $@ .venv/.installed
 
 .venv/.compiled: setup.py $(KERNELS) | .venv/.tools

@@ -27,18 +27,21 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type != "msvc":
             level = "-O1" if extension.name == SHARED else "-O3"
             extension.extra_compile_args = [level, "-g0", "-ffp-contract=off"]
-        print(f"Compiling {extension.name}", flush=True)
+        place = f"{self.extensions.index(extension) + 1}/{len(self.extensions)}"
+        print(f"Compiling kernel {place}: {extension.name}", flush=True)
         super().build_extension(extension)
 
 
 def kernels() -> list[Extension]:
     sources = sorted(Path("clkit_ext").glob("*.pyx"))
     extensions = [Extension(f"clkit_ext.{source.stem}", [source.as_posix()]) for source in sources]
+    print("Translating the kernels from Cython to C", flush=True)
     return cythonize(
         [Extension(SHARED, ["clkit_ext/_shared.c"]), *extensions],
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SHARED,
         nthreads=CORES,
+        quiet=True,
     )
 
 

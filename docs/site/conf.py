@@ -23,6 +23,7 @@ nb_execution_mode = "off"
 nb_merge_streams = True
 
 default_role = "literal"
+smartquotes = False  # a quoted argument must stay fit to paste
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_custom_sections = [("Attributes", "params_style")]
@@ -49,7 +50,7 @@ def keep_formulas_as_text(app: Any, what: str, name: str, obj: Any, options: Any
     for number, line in enumerate(lines):
         in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
         if not in_example:
-            markup = r"(``.*?``|`.*?`|\*\*\w.*?\*\*|(?<!\w)\*\w[^*]*\*|^[\w: ]*\* |\\.)"
+            markup = r"(``.*?``|`.*?`|\*\*\w.*?\*\*|(?<!\w)\*[\w\"][^*]*\*|^[\w: ]*\* |\\.)"
             lines[number] = re.sub(markup + r"|([|*]|_(?!\w))", lambda m: m[1] or f"\\{m[2]}", line)
 
 

@@ -1,5 +1,6 @@
 """Turn the tutorials' scripts into notebooks, with their output and figures."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -7,6 +8,7 @@ from tempfile import TemporaryDirectory
 import jupytext
 import nbformat
 from nbclient import NotebookClient
+from traitlets.config import Config
 
 # Rich would otherwise print HTML in colours that suit only a light page.
 FRESH_START = """
@@ -20,7 +22,14 @@ rich.reconfigure(force_jupyter=False, force_terminal=False, color_system=None, w
 def executed(scripts: list[Path]) -> Iterator[nbformat.NotebookNode]:
     """Run each script, and raise if it fails. They share a kernel, so that libraries load only once."""
     with TemporaryDirectory() as folder:
-        client = NotebookClient(nbformat.v4.new_notebook(), kernel_name="python3", record_timing=False)
+        # Where there are Unix sockets, the kernel needs no network port.
+        socket = {} if os.name == "nt" else {"transport": "ipc", "ip": str(Path(folder, "kernel"))}
+        client = NotebookClient(
+            nbformat.v4.new_notebook(),
+            kernel_name="python3",
+            record_timing=False,
+            config=Config(KernelManager=Config(socket)),
+        )
         with client.setup_kernel(cwd=folder):
             for script in scripts:
                 print(f"Running {script.parent.name}/{script.name}", flush=True)

@@ -7,6 +7,7 @@ notebook, and each source file that a page links to gets a page of its own.
 import re
 import shutil
 import sys
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import nbformat
@@ -49,7 +50,7 @@ class Stage:
             if target.suffix == ".md" or not target.is_file():
                 return link[0]
             shutil.copy(target, self.place(target))
-            if target.suffix in (".svg", ".png"):
+            if target.suffix in (".svg", ".png", ".gif"):
                 return link[0]
             self.write(f"{target}.md", listing(target))
             return f"{link[0]}.md"
@@ -95,7 +96,9 @@ def docstrings(title: str, module: str, names: list[str]) -> str:
         thing = getattr(sys.modules[module], name)
         if isinstance(thing, type):
             foreign = ", ".join(base.__name__ for base in thing.__mro__ if "clkit" not in base.__module__)
-            lines += [f".. autoclass:: {module}.{name}", "   :members:", f"   :inherited-members: {foreign}"]
+            signature = "()" if is_dataclass(thing) else ""  # results are read, and never built by hand
+            lines += [f".. autoclass:: {module}.{name}{signature}", "   :members:"]
+            lines += [f"   :inherited-members: {foreign}"]
             lines += ["   :exclude-members: set_fit_request, set_predict_request, set_score_request", ""]
         elif callable(thing):
             lines += [f".. autofunction:: {module}.{name}", ""]
