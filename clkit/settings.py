@@ -8,9 +8,13 @@ import typer
 
 from clkit import _checks
 from clkit.data import EXAMPLES, ReadOptions
+from clkit.data.features.bins import BINS
 from clkit.models.fitting.features import LOSS_OF, Recipe
 from clkit.models.fitting.penalties import ALPHA1, FUSION, Penalties
 from clkit.models.loading import Origin
+from clkit.models.loading.naming import Named
+from clkit.models.loading.questions import Question
+from clkit.models.tuning.folds import FOLDS
 from clkit.solvers.driver import Callback, Settings
 from clkit.solvers.methods import METHODS
 
@@ -47,7 +51,9 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Data(Reading):
+class Table(Reading):
+    """A file or an example, and which of its columns to read."""
+
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -66,17 +72,39 @@ class Data(Reading):
         list[str] | None,
         option("Data", "A column to read as numbers, whatever it looks like; may be repeated."),
     ] = None
-    stream: Annotated[
-        bool | None, option("Data", "Read in blocks, keeping only the Gram matrix.", show_default="by size")
-    ] = None
     example: Annotated[str | None, option("Data", f"In place of a file: {', '.join(EXAMPLES)}.")] = None
     k: Annotated[
         int | None, option("Data", "Widen a scenario k-fold.", "--k", "-k", min=1, show_default="5")
     ] = None
     m: Annotated[
-        int | None, option("Data", "A scenario's rows.", "--m", "-m", min=1, show_default="1000")
+        int | None,
+        option("Data", "An example's rows.", "--m", "-m", min=1, show_default="1000 in a scenario"),
     ] = None
-    seed: Annotated[int, option("Data", "A scenario's random seed.", min=0)] = 0
+    seed: Annotated[int, option("Data", "An example's random seed.", min=0)] = 0
+
+    def _origin(self, stream: bool | None = None) -> Origin:
+        if self.file and (self.example or self.k or self.m or self.seed):
+            raise ValueError(
+                "--example, --k, --m and --seed are for examples; give them or a file, not both."
+            )
+        return Origin(self.file, self.read_options, stream, self.example, self.k, self.m, self.seed)
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return replace(
+            super().read_options,
+            target=self.target,
+            drop=tuple(self.drop or ()),
+            categorical=tuple(self.categorical or ()),
+            numeric=tuple(self.numeric or ()),
+        )
+
+
+@dataclass(frozen=True)
+class Data(Table):
+    stream: Annotated[
+        bool | None, option("Data", "Read in blocks, keeping only the Gram matrix.", show_default="by size")
+    ] = None
     family: Annotated[
         str, option("Model", "gaussian for a measured target, binomial for two classes, poisson for counts.")
     ] = "gaussian"
@@ -91,33 +119,71 @@ class Data(Reading):
 
     @property
     def read_options(self) -> ReadOptions:
-        return replace(
-            super().read_options,
-            target=self.target,
-            classes=self.family == "binomial",
-            drop=tuple(self.drop or ()),
-            categorical=tuple(self.categorical or ()),
-            numeric=tuple(self.numeric or ()),
-        )
+        return replace(super().read_options, classes=self.family == "binomial")
 
     @property
     def origin(self) -> Origin:
         _checks.choice(self.family, "--family", LOSS_OF)
-        options = self.read_options
-        if self.file and (self.example or self.k or self.m or self.seed):
-            raise ValueError(
-                "--example, --k, --m and --seed are for examples; give them or a file, not both."
-            )
+        origin, options = self._origin(self.stream), self.read_options
         if self.example and (options != ReadOptions(classes=options.classes) or self.stream):
             raise ValueError(
                 "--target, --drop, --stream and the reading options apply to files, not to --example."
             )
-        return Origin(self.file, options, self.stream, self.example, self.k, self.m, self.seed)
+        return origin
 
     @property
     def recipe(self) -> Recipe:
         loss = LOSS_OF[_checks.choice(self.family, "--family", LOSS_OF)]
         return Recipe(self.intercept, self.standardize, self.degree, tuple(self.keep or ()), loss=loss)
+
+
+def _column(text: str, metavar: str = "COL") -> Any:
+    return option("Columns", text, metavar=metavar)
+
+
+@dataclass(frozen=True)
+class Inquiry(Table):
+    """What `clkit fit` is asked."""
+
+    ordinal: Annotated[
+        list[str] | None,
+        _column("A factor whose neighbours may fuse. For words, give their order, as in 'size=S,M,L'."),
+    ] = None
+    bin: Annotated[list[str] | None, _column("A number to cut into bands, such as ages.")] = None
+    keep: Annotated[list[str] | None, _column("A column that is never merged or dropped.")] = None
+    together: Annotated[
+        list[str] | None, _column("Numbers that share a unit, and may share an effect.", "A,B,...")
+    ] = None
+    apart: Annotated[
+        bool, option("Columns", "Let no numbers share an effect, even if there is no factor.", "--apart")
+    ] = False
+    weights: Annotated[str | None, _column("The rows' weights.")] = None
+    exposure: Annotated[str | None, _column("The time or size that each count was observed over.")] = None
+    groups: Annotated[str | None, _column("Labels, such as customers, whose rows stay in one fold.")] = None
+    family: Annotated[
+        str | None,
+        option(
+            "Model",
+            "gaussian for a measured target, binomial for two classes, poisson for counts.",
+            show_default="from the target",
+        ),
+    ] = None
+    folds: Annotated[int, option("Model", "The number of folds.", min=2)] = FOLDS
+    bins: Annotated[int, option("Model", "The most bins that --bin starts from.", min=2)] = BINS
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return replace(super().read_options, weights=self.weights, exposure=self.exposure, groups=self.groups)
+
+    @property
+    def question(self) -> Question:
+        if self.family is not None:
+            _checks.choice(self.family, "--family", LOSS_OF)
+        if self.apart and self.together:
+            raise ValueError("Give --together or --apart, not both. Numbers outside --together stay apart.")
+        together = () if self.apart else tuple(self.together or ()) or None
+        named = Named(tuple(self.ordinal or ()), tuple(self.bin or ()), tuple(self.keep or ()), together)
+        return Question(self._origin(), named, self.family, self.folds, self.bins)
 
 
 @dataclass(frozen=True)

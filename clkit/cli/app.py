@@ -9,13 +9,14 @@ import clkit
 from clkit.cli.bench import bench
 from clkit.cli.command import command
 from clkit.cli.cv import cv
+from clkit.cli.fit import fit
 from clkit.cli.path import path
 from clkit.cli.predict import predict
 from clkit.cli.solve import solve
 from clkit.cli.tui import tui
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for function in (solve, cv, path, predict, tui, bench):
+for function in (fit, solve, cv, path, predict, tui, bench):
     app.command()(command(function))
 
 
@@ -33,7 +34,7 @@ def _root(
 ) -> None:
     """The clustered lasso: regression whose coefficients become zero or fuse into groups.
 
-    Start with `clkit cv FILE` on your table, or with `clkit solve --example scenario3 --alpha1 0.05`.
+    Start with `clkit fit FILE` on your table, or with `clkit fit --example rents`.
     """
 
 

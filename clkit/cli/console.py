@@ -36,6 +36,12 @@ def notice(message: str) -> None:
     _console(stderr=True).print(Text(printable(message), "dim"), soft_wrap=True)
 
 
+def warn(message: str) -> None:
+    _console(stderr=True).print(
+        Text.assemble(("Warning: ", "bold yellow"), printable(message)), soft_wrap=True
+    )
+
+
 def fail(message: str) -> None:
     lines = "\n".join(map(printable, message.split("\n")))  # Users' text is quoted, so it breaks no line.
     _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), lines), soft_wrap=True)

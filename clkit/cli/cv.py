@@ -6,7 +6,7 @@ from typing import Annotated
 from clkit import _checks
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json
-from clkit.cli.options import Data, Everything, Grid, Output, RefittingSolver, Workers, option
+from clkit.cli.options import Data, Everything, Grid, Jobs, Output, RefittingSolver, Workers, option
 from clkit.cli.solve import save_fit, solve_live
 from clkit.models.tuning.folds import FOLDS
 from clkit.models.tuning.grids import FUSIONS
@@ -32,16 +32,12 @@ def cv(
         str,
         option("Model", "min takes the least error; 1se, a simpler model within one standard error of it."),
     ] = "1se",
-    jobs: Annotated[
-        int, option("Solver", "Folds to work on at once; -1 uses every core.", "--jobs", "--n-jobs")
-    ] = -1,
+    jobs: Jobs = -1,
     everything: Everything = False,
 ) -> int:
     """Choose the penalties by cross-validation, and print the features that share an effect."""
     _checks.choice(rule, "--rule", RULES)
     fusions = [_checks.number(value, "--fusion") for value in fusion or FUSIONS]
-    if jobs == 0:
-        raise ValueError("--jobs must be a positive number, or -1 for every core.")
     output.check(data)
     with workers.connect() as client:
         study = data.open(folds, client)

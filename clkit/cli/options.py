@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import typer
+
 from clkit import settings
 from clkit.cli.console import notice, progress_bar
 from clkit.models.large.scheduler import connect
@@ -69,4 +71,20 @@ class Output:
                 check_destination(destination, suffixes, [data.file])
 
 
+def _checked_jobs(jobs: int) -> int:
+    if jobs == 0:
+        raise typer.BadParameter("--jobs must be a positive number, or -1 for every core.")
+    return jobs
+
+
+Jobs = Annotated[
+    int,
+    option(
+        "Solver",
+        "Folds to work on at once; -1 uses every core.",
+        "--jobs",
+        "--n-jobs",
+        callback=_checked_jobs,
+    ),
+]
 Everything = Annotated[bool, option("Output", "List every cluster and every member.", "--all")]

@@ -6,11 +6,11 @@ from clkit.data.features.coded import Coded
 from clkit.data.features.dataset import Block, Dataset, scale_notice
 from clkit.data.features.encoder import Column, Encoder
 from clkit.data.features.frames import encode_frame, learn_frame
-from clkit.data.generated.examples import EXAMPLES, load_example, paper_rows
+from clkit.data.generated.examples import EXAMPLES, example_table, load_example, paper_rows
 from clkit.data.generated.expansion import expand, monomial_names
 from clkit.data.memory import require_memory
 from clkit.data.options import ReadOptions
-from clkit.data.read import list_columns, read_coded, read_dataset, read_features
+from clkit.data.read import list_columns, read_coded, read_dataset, read_features, read_table
 from clkit.data.stream import BlockStream, can_stream, should_stream
 
 Schema = Encoder
@@ -29,6 +29,7 @@ __all__ = [
     "binned",
     "can_stream",
     "encode_frame",
+    "example_table",
     "expand",
     "learn_frame",
     "list_columns",
@@ -38,6 +39,7 @@ __all__ = [
     "read_coded",
     "read_dataset",
     "read_features",
+    "read_table",
     "require_memory",
     "scale_notice",
     "should_stream",

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from clkit.data.cells.source import Source
+from clkit.data.cells.source import LoadedSource, Source
 from clkit.data.columns.names import display_names
 from clkit.data.errors import name_of, quote, reading
 from clkit.data.features.coded import Coded, assemble
@@ -30,6 +31,14 @@ def read_coded(
 
             return _read_table(file, *Matrix(file, kind, options, encoder).table(), encoder)
         return _read_table(file, open_source(file, kind, options), options, encoder)
+
+
+def read_table(name: str, table: Any, options: ReadOptions | None = None) -> Coded:
+    """An Arrow table, read as a file of that name would be."""
+    columns = dict(zip(table.column_names, table.columns, strict=True))
+    with reading(file := Path(name)):
+        source = LoadedSource(columns, np.arange(1, len(table) + 1), "row", [])
+        return _read_table(file, source, options or ReadOptions(), None)
 
 
 def read_dataset(path: str | PathLike[str], options: ReadOptions | None = None) -> Dataset:

@@ -1,4 +1,6 @@
-"""Data that needs no file: the seven scenarios of the paper's §5.4, and the diabetes study."""
+"""Data that needs no file: the seven scenarios of the paper's §5.4, the diabetes study, and some rents."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,6 +8,8 @@ from clkit.data.errors import DataError, quote
 from clkit.data.features.dataset import Dataset
 from clkit.data.features.encoder import Column, Encoder
 from clkit.data.memory import require_memory
+from clkit.data.options import ReadOptions
+from clkit.data.read import read_table
 
 EXAMPLES = {
     "scenario1": "8·k features, three non-zero groups, correlation 0.9^|i-j|",
@@ -16,6 +20,7 @@ EXAMPLES = {
     "scenario6": "16·k features, big and small groups, correlation +0.8 and -0.8",
     "scenario7": "40·k features, the counts of a histogram as coefficients, correlation 0.5",
     "diabetes": "442 patients, 10 measurements, disease progression (Efron et al. 2004)",
+    "rents": "2,000 invented flats, whose districts fall into three known groups",
 }
 
 _SMALL_GROUPS = [0, 0, -1.5, -1.5, -2, -2, 0, 0, 1, 1, 4, 4, 4]
@@ -42,6 +47,9 @@ def load_example(name: str, k: int | None = None, m: int | None = None, seed: in
     key = name.strip().lower()
     if key not in EXAMPLES:
         raise DataError(f"There is no example {quote(name)}. Choose from {', '.join(EXAMPLES)}.")
+    if key == "rents":
+        flats = read_table(key, example_table(key, k, m, seed), ReadOptions("rent"))
+        return Dataset(flats.one_hot(), flats.y, flats.encoder, flats.encoder.feature_names, name=key)
     if key != "diabetes":
         return _scenario(int(key[-1]), 5 if k is None else k, 1000 if m is None else m, seed)
     if k is not None or m is not None:
@@ -51,6 +59,28 @@ def load_example(name: str, k: int | None = None, m: int | None = None, seed: in
     data = load_diabetes()
     schema = Encoder("progression", tuple(Column(name) for name in data.feature_names))
     return Dataset(data.data, data.target, schema, schema.feature_names, name=key)
+
+
+def example_table(name: str, k: int | None = None, m: int | None = None, seed: int = 0) -> Any:
+    """One of `EXAMPLES` as an Arrow table, with the target last. Its `to_pandas()` gives a data frame."""
+    import pyarrow as pa
+
+    from clkit.data.generated.rents import ROWS, rents
+
+    if name.strip().lower() != "rents":
+        data = load_example(name, k, m, seed)
+        return pa.table([*data.X.T, data.y], [*data.schema.feature_names, data.schema.target])
+    if k is not None:
+        raise DataError("The rents have fixed columns: k applies to the scenarios only.")
+    _check_draw(m := ROWS if m is None else m, seed)
+    return rents(m, seed)
+
+
+def _check_draw(m: int, seed: int) -> None:
+    if m < 1:
+        raise DataError(f"m must be at least 1, not {m}.")
+    if seed < 0:
+        raise DataError(f"The seed must not be negative, but is {seed}.")
 
 
 def _n_features(number: int, k: int) -> int:
@@ -64,10 +94,7 @@ def _n_features(number: int, k: int) -> int:
 def _scenario(number: int, k: int, m: int, seed: int) -> Dataset:
     """b = Ax + ςε, with rows of A from N(0, Σ) and ς = 0.1‖Ax‖/‖ε‖."""
     n = _n_features(number, k)
-    if m < 1:
-        raise DataError(f"m must be at least 1, not {m}.")
-    if seed < 0:
-        raise DataError(f"The seed must not be negative, but is {seed}.")
+    _check_draw(m, seed)
     what = f"Scenario {number} with {m:,} rows and {n:,} features"
     require_memory(8 * (m + 1) * (n + 3), what, "Choose a smaller k or m.")
     rng = np.random.default_rng(seed)

@@ -1,0 +1,52 @@
+"""`clkit fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from clkit.cli.command import NOT_CONVERGED
+from clkit.cli.console import notice, progress_bar, show, show_json, warn
+from clkit.cli.options import Jobs, option
+from clkit.models.loading.questions import ask
+from clkit.report.answer.printed import printed
+from clkit.report.answer.saving import describe_answer, save_answer
+from clkit.report.files import check_destination
+from clkit.settings import Inquiry
+
+
+def fit(
+    inquiry: Inquiry,
+    jobs: Jobs = -1,
+    json: Annotated[
+        bool, option("Output", "Print one JSON object in place of the tables.", "--json")
+    ] = False,
+    out: Annotated[
+        Path | None, option("Output", "Save the model as .json, or each level's group as .csv.")
+    ] = None,
+    everything: Annotated[bool, option("Output", "List every group and every level.", "--all")] = False,
+) -> int:
+    """Find which levels of a table's columns behave alike, and by how much the groups differ.
+
+    Nothing has to be tuned. Try `clkit fit --example rents`. Options that name a column may be repeated.
+    """
+    from joblib import effective_n_jobs
+
+    question = inquiry.question
+    if out:
+        check_destination(out, (".json", ".csv"), [inquiry.file])
+    with progress_bar("Finding groups") as update:
+        answer = ask(
+            question,
+            threads=effective_n_jobs(jobs),
+            on_notes=lambda notes: [notice(note) for note in notes],
+            watch=lambda now: update(now.fraction, now.text),
+        )
+    if json:
+        show_json(describe_answer(answer))
+    else:
+        show(printed(question.name, answer, everything))
+    for warning in answer.warnings:
+        warn(warning)
+    if out:
+        save_answer(out, answer)
+        notice(f"Saved {out}.")
+    return 0 if answer.certificate.converged else NOT_CONVERGED

@@ -1,0 +1,85 @@
+"""The sentences around the groups, which the terminal and the web page share. All are plain text."""
+
+import numpy as np
+
+from clkit.models.grouping.fit import Answer
+from clkit.models.grouping.groups import ColumnGroups, Grouping
+from clkit.report.answer.effects import SCALES, figure
+from clkit.report.answer.findings import dropped, listed
+from clkit.report.text import counted, printable
+
+STABILITY = (
+    "Stability says how well the folds, each fitted without some of the rows, found the same group: "
+    "100% is exactly, every time."
+)
+
+
+def outcome(model: Grouping, family: str) -> str:
+    """What the effects act on, such as "rent" or "the rate of claims"."""
+    encoder, target = model.encoder, printable(model.encoder.target)
+    if family == "binomial":
+        return f"the odds that {_event(model)}"
+    if family == "poisson":
+        per = f" per unit of {printable(encoder.exposure)}" if encoder.exposure else ""
+        return f"the rate of {target}{per}"
+    return target
+
+
+def _event(model: Grouping) -> str:
+    return printable(f"{model.encoder.target} is {(model.encoder.classes or ('0', '1'))[1]}")
+
+
+def subject(answer: Answer) -> str:
+    return (
+        f"{counted(answer.n_samples, 'row')}, target {printable(answer.model.encoder.target)}, "
+        f"family {answer.family.name}"
+    )
+
+
+def verdict(answer: Answer) -> str:
+    model = answer.model
+    total, on = len(model.encoder.columns), outcome(model, answer.family.name)
+    if not (count := total - len(dropped(model))):
+        return f"No groups were found: no column has an effect on {on} that holds on held-out rows."
+    return f"{count:,} of {counted(total, 'column')} {'has' if count == 1 else 'have'} an effect on {on}."
+
+
+def baseline(answer: Answer) -> str:
+    """How to read the effects, and the prediction that they start from."""
+    model, family = answer.model, answer.family
+    means = [0.0 if number.is_indicator else number.column.fill or 0.0 for number in model.encoder.numbers]
+    with np.errstate(over="ignore"):
+        mean = float(family.mean(np.array([model.intercept + model.effects.numbers @ means]))[0])
+    value = f"{outcome(model, family.name)} is {figure(mean, 4 - SCALES[family.name].is_ratio)}"
+    if family.name == "binomial":
+        value = f"the chance that {_event(model)} is {figure(100 * mean)}%"
+    has_factors, has_numbers = (any(c.matters for c in columns) for columns in (model.factors, model.numbers))
+    where = " and ".join(["in every base group"] * has_factors + ["at average numbers"] * has_numbers)
+    rule = "Each group is compared with its column's largest, the base, with all else equal. " * has_factors
+    return f"{rule}{(where or 'in every row').capitalize()}, {value}."
+
+
+def dropped_names(columns: list[ColumnGroups], most: int | None = None) -> list[str]:
+    """A line for those that every fold dropped too, and one for the rest."""
+    firm = [column.name for column in columns if column.stability[0] == 1]
+    shaky = [
+        column.name for column in sorted(columns, key=lambda c: c.stability[0]) if column.stability[0] < 1
+    ]
+    lines = ("In every fold too", firm), ("But not in every fold", shaky)
+    return [f"{title}: {listed(names, most)}" for title, names in lines if names]
+
+
+def error_title(answer: Answer) -> str:
+    return f"Held-out {answer.family.measure}, over {counted(answer.n_splits, 'fold')}"
+
+
+def comparison(answer: Answer) -> list[tuple[str, str, str]]:
+    """For the groups and each baseline: its name, its held-out error and its number of parameters."""
+    model = answer.model
+    every = 1 + len(model.numbers) + sum(len(factor.levels) - 1 for factor in model.factors)
+    rows = [
+        ("these groups", model.error, model.n_parameters),
+        ("ungrouped: an effect for every level and number", answer.ungrouped, every),
+        ("no model: the same for every row", answer.no_model, 1),
+    ]
+    return [(name, figure(error, 4), f"{size:,}") for name, error, size in rows if error is not None]
