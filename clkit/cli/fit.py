@@ -37,7 +37,7 @@ def fit(
         answer = ask(
             question,
             threads=effective_n_jobs(jobs),
-            on_notes=lambda notes: [notice(note) for note in notes],
+            on_note=notice,
             watch=lambda now: update(now.fraction, now.text),
         )
     if json:

@@ -36,13 +36,13 @@ def ask(
     question: Question,
     *,
     threads: int = 1,
-    on_notes: Callable[[list[str]], object] | None = None,
+    on_note: Callable[[str], object] = lambda note: None,
     watch: Callable[[Update], object] | None = None,
 ) -> Answer:
-    """`on_notes` is told how the table was read before the search begins. The answer has those notes too."""
+    """`on_note` is told how the table was read before the search begins. The answer has those notes too."""
     task = pose(question)
-    if on_notes:
-        on_notes(task.notes)
+    for note in task.notes:
+        on_note(note)
     return find_groups(task, compare=True, threads=threads, watch=watch)
 
 

@@ -34,7 +34,9 @@ def printed(name: str, answer: Answer, everything: bool = False) -> Group:
     for model, error, size in sentences.comparison(answer):
         errors.add_row(error, size, model)
     parts += ["", Text(sentences.error_title(answer), "bold"), Padding.indent(errors, 2)]
-    return Group(*parts, *["", Text(sentences.STABILITY, "dim")] * bool(found))
+    if found:
+        parts += ["", Text(sentences.STABILITY, "dim")]
+    return Group(*parts)
 
 
 def _sections(
