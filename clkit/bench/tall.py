@@ -8,7 +8,8 @@ from clkit._typing import Vector
 from clkit.bench.race import Instance, Run, Track, at_most
 from clkit.data import load_example
 
-METHODS = ("auto", "p-ssnal", "p-admm", "apg", "d-iadmm", "d-ladmm")
+FIRST_ORDER = ("p-admm", "apg", "d-iadmm", "d-ladmm")
+METHODS = ("auto", "p-ssnal", *FIRST_ORDER)
 ALPHA1 = 1e-3
 
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.text import Text
 
 from clkit import _checks
 from clkit.bench import tall, wide
+from clkit.bench.findings import WHY_TALL, WHY_WIDE, Standing
 from clkit.bench.race import Instance, Run, Track
 from clkit.bench.tables import KEY, solution_table, time_table, write_runs
 from clkit.cli.command import BAD_INPUT
@@ -18,7 +20,10 @@ from clkit.cli.options import option
 from clkit.data import DataError, paper_rows
 from clkit.report.files import check_destination
 
-QUICK_K, QUICK_M, QUICK_CAP, QUICK_DEGREES = 10, 10_000, 2.5, (4, 5, 6)
+QUICK_K, QUICK_M, QUICK_CAP = 10, 10_000, 2.5
+# The values of α₁ for each degree. Degrees 7 and 8 are wide and sparse, as most of the paper's problems are.
+# Degree 4 is neither, and shows where ADMM is the better choice.
+QUICK_WIDE = {4: (1e-3, 1e-4), 7: (1e-2, 1e-3), 8: (1e-3,)}
 FULL_CAP = 60.0
 
 
@@ -71,8 +76,8 @@ def bench(
             partial(wide.file_instances, file, degree, alpha1s, fusion) for file in wide.libsvm_files(folder)
         ]
     else:
-        degrees = [degree] if degree else QUICK_DEGREES if quick else []
-        loaders = [partial(wide.diabetes_instances, d, alpha1s, fusion) for d in degrees]
+        degrees = {degree: ()} if degree else QUICK_WIDE if quick else {}
+        loaders = [partial(wide.diabetes_instances, d, alpha1s or own, fusion) for d, own in degrees.items()]
     out.mkdir(parents=True, exist_ok=True)
     check_destination(out / "wide.csv", (".csv",))
 
@@ -118,11 +123,16 @@ def _wide(loaders: Sequence[Callable[[], list[Instance]]], cap: float, out: Path
     if not runs:
         raise DataError("No problem could be loaded.")
     show(solution_table(runs, "ssnal"))
+    standings = []
     for eta in wide.ETA_RELS:
         rule = f"eta_rel <= {eta:.0e}"
         chosen = [run for run in runs if run.rule == rule or run.method not in wide.FIRST_ORDER]
         show(time_table(f"Times, with the first-order methods stopped at {rule}", chosen))
-    save_figure(profile_figure(chosen), out / "profile.png")
+        standings.append(Standing.of("ssnal", wide.FIRST_ORDER, chosen))
+        show(Text(standings[-1].text), "")
+    if any(standing.losses for standing in standings):
+        show(WHY_WIDE, "")
+    save_figure(profile_figure(chosen, standings[-1].headline), out / "profile.png")
     return status
 
 
@@ -139,4 +149,6 @@ def _tall(sizes: Sequence[tuple[int, int, int, float]], fusion: float, cap: floa
             write_runs(out / "tall.csv", runs)
             notice(f"Done: {runs[-1].problem}, {runs[-1].m:,} × {runs[-1].n:,}.")
     show(solution_table(runs, "p-ssnal"), time_table(f"Times to {runs[0].rule}", runs))
+    standing = Standing.of("p-ssnal", tall.FIRST_ORDER, runs)
+    show(Text(standing.text), "", *[WHY_TALL, ""] * bool(standing.losses))
     save_figure(recovery_figure(recoveries), out / "recovery.png")

@@ -8,6 +8,7 @@ from matplotlib.image import imread
 from sklearn.datasets import dump_svmlight_file
 
 from clkit.bench.figures import time_ratios
+from clkit.bench.findings import Standing
 
 
 @pytest.fixture
@@ -20,7 +21,9 @@ def folder(run, rng):
 
 
 def test_every_method_meets_its_rule_on_a_folder(run, folder):
-    assert "mpg_scale^7" in run("bench", folder, "--alpha1", 0.01, "--out", "out").stdout
+    printed = run("bench", folder, "--alpha1", 0.01, "--out", "out").stdout
+    assert "mpg_scale^7" in printed
+    assert "of 1 solved instance" in printed
     runs = pd.read_csv("out/wide.csv")
     assert (set(runs.n), set(runs.outcome), len(runs)) == ({36}, {"reached"}, 10)
     best = runs.pobj[runs.method == "ssnal"].item()
@@ -53,3 +56,18 @@ def test_the_profile_counts_a_capped_run_as_unsolved():
     rows = [(1, "a", 2, True), (1, "b", 6, True), (2, "a", 1, False), (2, "b", 5, True)]
     runs = [SimpleNamespace(instance=i, method=m, seconds=s, reached=r) for i, m, s, r in rows]
     assert {m: r.tolist() for m, r in time_ratios(runs).items()} == {"a": [1, np.inf], "b": [1, 3]}
+
+
+def test_every_loss_is_named_and_a_capped_run_never_wins():
+    def run(problem, method, seconds, reached=True):
+        given = {"method": method, "seconds": seconds, "reached": reached}
+        return SimpleNamespace(instance=problem, problem=problem, alpha1=0.1, m=2, n=9, nnz=3, **given)
+
+    runs = [run("won", "ssnal", 2), run("won", "apg", 1, False), run("won", "auto", 1)]
+    runs += [run("lost", "ssnal", 6), run("lost", "apg", 3), run("lost", "d-admm", 2)]
+    runs += [run("capped", "ssnal", 1, False), run("capped", "apg", 2), run("open", "ssnal", 1, False)]
+    assert Standing.of("ssnal", ("apg", "d-admm"), runs).text.splitlines() == [
+        "ssnal was faster than every first-order method on 1 of 3 solved instances.",
+        "  lost at alpha1 0.1 (2 × 9, 3 non-zeros): d-admm was 3.0 times as fast",
+        "  capped at alpha1 0.1 (2 × 9, 3 non-zeros): apg finished, and ssnal did not",
+    ]
