@@ -23,7 +23,7 @@ from clkit.models.fitting.fit import fit
 from clkit.tui.app import ClkitApp
 from clkit.tui.request import Request
 
-MOST_RATIO, MOST_LATENCY = 1.3, 0.1
+MOST_RATIO, MOST_LATENCY, MOST_SPREAD = 1.3, 0.1, 2
 KEYS = ("tab", "shift+tab", "left", "end")  # move the focus there and back; scrub, and follow again
 
 
@@ -114,22 +114,23 @@ async def measure(file: Path, method: str, repeats: int, presses: int) -> bool:
     if not waits:
         print("  keys   the solve ended before any key could be pressed")
         return ratio <= MOST_RATIO
+    median, slowest = statistics.median(waits), max(waits)
     print(
-        f"  keys   median {1000 * statistics.median(waits):.0f} ms, slowest {1000 * max(waits):.0f} ms "
-        f"of {len(waits)} (at most {1000 * MOST_LATENCY:.0f} ms)"
+        f"  keys   median {1000 * median:.0f} ms, slowest {1000 * slowest:.0f} ms of {len(waits)}, ratio "
+        f"{slowest / median:.2f} (at most {1000 * MOST_LATENCY:.0f} ms, and {MOST_SPREAD})"
     )
-    return ratio <= MOST_RATIO and max(waits) <= MOST_LATENCY
+    return ratio <= MOST_RATIO and slowest <= min(MOST_LATENCY, MOST_SPREAD * median)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("file", type=Path, help="housing_scale, from the LIBSVM collection")
     parser.add_argument("--methods", nargs="+", default=["auto", "ssnal"])
-    parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--presses", type=int, default=24)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--presses", type=int, default=40)
     given = parser.parse_args()
     met = [asyncio.run(measure(given.file, method, given.repeats, given.presses)) for method in given.methods]
-    print("Both targets are met." if all(met) else "A target is missed.")
+    print("Every target is met." if all(met) else "A target is missed.")
     return 0 if all(met) else 1
 
 

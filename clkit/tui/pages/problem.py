@@ -1,7 +1,7 @@
 """What the screens that solve share: one problem, a job on it, and the timer that draws its progress."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -42,6 +42,10 @@ class ProblemPage(Page):
     _drawn: object = None
     _drawn_at, _cpu_at_draw = 0.0, 0.0
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._owed: list[Callable[[], object]] = []  # the panels that have yet to follow the last drawing
+
     def begin(self, setup: Setup) -> None:
         """Start this screen's job."""
         raise NotImplementedError
@@ -79,7 +83,9 @@ class ProblemPage(Page):
         if (setup := self.host.setup) is not None and setup is not self.setup:
             self.restart(setup)
         state = self.progress(), self.working
-        if state != self._drawn and (at_once or not self.working or self.due()):
+        if self._owed and self.working:
+            self._owed.pop(0)()
+        elif state != self._drawn and (at_once or not self.working or self.due()):
             self._drawn = state
             self._note_drawing()
             if self.job and self.job.error:
@@ -87,6 +93,12 @@ class ProblemPage(Page):
             self.draw()
         if model := self.model:
             self.host.offer(model)
+
+    def draw_in_turn(self, *panels: Callable[[], object]) -> None:
+        """While a job is at work, one panel for each tick, so that no key waits for a whole screen."""
+        self._owed = list(panels)
+        while self._owed and not self.working:
+            self._owed.pop(0)()
 
     def due(self) -> bool:
         """Whether a job at work can spare the time for a drawing."""

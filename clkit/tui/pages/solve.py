@@ -145,9 +145,7 @@ class SolvePage(ProblemPage):
     def draw(self) -> None:
         self._fall_back()
         self._draw_position(*self._frames())
-        self._draw_residuals()
-        self._draw_coefficients()
-        self._draw_clusters()
+        self.draw_in_turn(self._draw_residuals, self._draw_coefficients, self._draw_clusters)
 
     def _draw_residuals(self) -> None:
         (frames, at), chart = self._frames(), self.query_one("#residuals", Chart)
