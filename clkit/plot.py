@@ -1,6 +1,7 @@
 """Figures of results. Each function draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,24 +9,30 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from clkit import _checks
+from clkit.data.errors import listing, quote
 from clkit.models.paths import Path
 from clkit.report import figures
+from clkit.report.answer.effects import SCALES
+from clkit.report.answer.figure import draw_groups, groups_size
+from clkit.report.answer.findings import Factor
+from clkit.report.answer.sentences import outcome
 from clkit.report.clusters import Ranking
 from clkit.solvers.result import Result
 
 if TYPE_CHECKING:
     from clkit.models.estimators.base import ClusteredModel
+    from clkit.models.estimators.grouped import GroupedModel
     from clkit.models.estimators.lasso_cv import ClusteredLassoCV
 
-__all__ = ["coefficients", "cv", "history", "path"]
+__all__ = ["coefficients", "cv", "groups", "history", "path"]
 
 
-def _axes(ax: Axes | None) -> Axes:
+def _axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(layout="constrained")[1]
+    return plt.subplots(figsize=size, layout="constrained")[1]
 
 
 def _names(names: Sequence[str] | None, n: int) -> Sequence[str] | None:
@@ -61,6 +68,33 @@ def coefficients(
     )
     figures.draw_coefficients(ax, ranking, _names(names, len(values)), known, unit)
     ax.set_title(ranking.finding(len(values)))
+    return ax
+
+
+def groups(fitted: "GroupedModel", column: str | int | None = None, *, ax: Axes | None = None) -> Axes:
+    """The groups of one factor, with their effects and stability. By default, the most important factor.
+
+    `column` is a label, or else a position from 0. Effects are differences, odds ratios or rate ratios.
+    """
+    _require(fitted, "groups_", "fitted", "a fitted ClusteredRegressor or ClusteredClassifier")
+    model, family = fitted._model, fitted._family
+    factors, names = {c.name: c for c in model.factors}, [c.name for c in model.encoder.columns]
+    name = (
+        max(factors, key=lambda n: factors[n].importance, default=names[0]) if column is None else str(column)
+    )
+    if name not in names and isinstance(column, Integral) and 0 <= int(column) < len(names):
+        name = names[int(column)]
+    if name not in factors:
+        fault = (
+            "is a number, which has no levels. Name it in `bin` to get bands"
+            if name in names
+            else "is not a column"
+        )
+        those = f"The factors are {listing(list(factors), 12)}." if factors else "This model has no factor."
+        raise ValueError(f"{quote(name)} {fault}. {those}")
+    factor = Factor.of(factors[name], model)
+    ax = _axes(ax, groups_size(factor))
+    draw_groups(ax, factor, SCALES[family], outcome(model, family))
     return ax
 
 

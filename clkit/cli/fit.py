@@ -22,6 +22,9 @@ def fit(
     out: Annotated[
         Path | None, option("Output", "Save the model as .json, or each level's group as .csv.")
     ] = None,
+    report: Annotated[
+        Path | None, option("Output", "Save the answer as one .html page, with a figure for each factor.")
+    ] = None,
     everything: Annotated[bool, option("Output", "List every group and every level.", "--all")] = False,
 ) -> int:
     """Find which levels of a table's columns behave alike, and by how much the groups differ.
@@ -31,8 +34,9 @@ def fit(
     from joblib import effective_n_jobs
 
     question = inquiry.question
-    if out:
-        check_destination(out, (".json", ".csv"), [inquiry.file])
+    for destination, suffixes in ((out, (".json", ".csv")), (report, (".html", ".htm"))):
+        if destination:
+            check_destination(destination, suffixes, [inquiry.file])
     with progress_bar("Finding groups") as update:
         answer = ask(
             question,
@@ -49,4 +53,10 @@ def fit(
     if out:
         save_answer(out, answer)
         notice(f"Saved {out}.")
+    if report:
+        with progress_bar("Drawing the figures"):
+            from clkit.report.answer.page import write_report
+
+            write_report(report, question.name, answer)
+        notice(f"Saved {report}.")
     return 0 if answer.certificate.converged else NOT_CONVERGED

@@ -20,11 +20,13 @@ class Scale:
         return np.exp(np.clip(effect, -WIDEST, WIDEST)) if self.is_ratio else np.asarray(effect)
 
     def text(self, effect: float) -> str:
-        """A ratio near 1 gets the digits that tell it from 1.
+        """A ratio near 1 gets the digits that tell it from 1. No effect is that of the base group.
 
         >>> SCALES["gaussian"].text(-1234.56), SCALES["poisson"].text(0.7), SCALES["binomial"].text(-0.00123)
         ('-1,235', '×2.01', '×0.9988')
         """
+        if not effect:
+            return "base"
         if not self.is_ratio:
             return "+" * (effect > 0) + figure(effect)
         ratio = float(self.values(effect))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from clkit.report.answer.effects import Scale
 from clkit.report.text import counted, printable, shortened
 
 LONGEST_NAME = 60
+SHAKY = 0.6  # a stability below this is marked
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +116,19 @@ def findings(model: Grouping, scale: Scale) -> list[Factor | Numbers]:
     found: list[Factor | Numbers] = [Factor.of(factor, model) for factor in model.factors if factor.matters]
     found += [Numbers.of(members, scale, members[0].name in whole) for members in sets.values()]
     return sorted(found, key=lambda finding: -finding.importance)
+
+
+def sections(found: Iterable[Factor | Numbers]) -> list[Factor | list[Numbers]]:
+    """Each factor alone, and each run of numbers between factors together."""
+    parts: list[Factor | list[Numbers]] = []
+    for finding in found:
+        if isinstance(finding, Factor):
+            parts.append(finding)
+        elif parts and isinstance(parts[-1], list):
+            parts[-1].append(finding)
+        else:
+            parts.append([finding])
+    return parts
 
 
 def dropped(model: Grouping) -> list[ColumnGroups]:

@@ -1,7 +1,6 @@
 """The answer for a terminal. Every piece of the user's text goes in as `Text`, never as markup."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from rich.console import Group, RenderableType
 from rich.padding import Padding
@@ -11,11 +10,10 @@ from rich.text import Text
 from clkit.models.grouping.fit import Answer
 from clkit.report.answer import sentences
 from clkit.report.answer.effects import SCALES, Scale
-from clkit.report.answer.findings import Factor, Numbers, dropped, findings, listed
+from clkit.report.answer.findings import SHAKY, Factor, Numbers, dropped, findings, listed, sections
 from clkit.report.text import counted, printable
 
 MOST_GROUPS, MOST_NUMBERS, MOST_NAMES = 20, 30, 20
-SHAKY = 0.6  # a stability below this is marked
 
 
 def printed(name: str, answer: Answer, everything: bool = False) -> Group:
@@ -42,17 +40,18 @@ def printed(name: str, answer: Answer, everything: bool = False) -> Group:
 def _sections(
     found: list[Factor | Numbers], scale: Scale, most: int | None
 ) -> Iterator[tuple[Text, RenderableType]]:
-    """A section for each factor, and one for each run of numbers between factors."""
     numbers = [finding for finding in found if isinstance(finding, Numbers)]
     unlisted = numbers[MOST_NUMBERS:] if most and len(numbers) > MOST_NUMBERS + 1 else []
     hidden = set(unlisted)
-    for _, some in groupby((f for f in found if f not in hidden), lambda f: isinstance(f, Factor) and f):
-        run = list(some)
-        if isinstance(factor := run[0], Factor):
-            title = Text.assemble((printable(factor.column.name), "bold"), f": {factor.summary}")
-            yield title, _groups(factor, scale, most)
+    for part in sections(finding for finding in found if finding not in hidden):
+        if isinstance(part, Factor):
+            yield (
+                Text.assemble((printable(part.column.name), "bold"), f": {part.summary}"),
+                _groups(part, scale, most),
+            )
         else:
-            yield _numbers([finding for finding in run if isinstance(finding, Numbers)], scale, most)
+            name, summary = sentences.numbers_title(part)
+            yield Text.assemble((name, "bold"), summary), _numbers(part, scale, most)
     if names := [column.name for finding in unlisted for column in finding.columns]:
         title = Text(f"{counted(len(names), 'more number')}, less important", "bold")
         yield title, Text(f"{listed(names, most)}. --all lists their effects.")
@@ -65,8 +64,7 @@ def _groups(factor: Factor, scale: Scale, most: int | None) -> RenderableType:
     table = _table("group", scale.name, "rows", "stability", last="range" if factor.is_binned else "levels")
     table.columns[2].min_width = 6
     for group in shown:
-        effect = scale.text(group.effect) if group.effect else "base"
-        levels = Text(factor.levels(group, most))
+        effect, levels = scale.text(group.effect), Text(factor.levels(group, most))
         table.add_row(str(group.number), effect, f"{group.rows:,}", _stability(group.stability), levels)
     if rest := len(factor.groups) - len(shown):
         return Group(table, Text(f"… and {counted(rest, 'smaller group')}; --all lists them.", "dim"))
@@ -75,15 +73,11 @@ def _groups(factor: Factor, scale: Scale, most: int | None) -> RenderableType:
     return table
 
 
-def _numbers(run: list[Numbers], scale: Scale, most: int | None) -> tuple[Text, Table]:
+def _numbers(run: list[Numbers], scale: Scale, most: int | None) -> Table:
     table = _table(scale.name, "stability", last="for")
     for numbers in run:
         table.add_row(scale.text(numbers.effect), _stability(numbers.stability), Text(numbers.cause(most)))
-    names = [column.name for numbers in run for column in numbers.columns]
-    if len(names) == 1:
-        return Text.assemble((printable(names[0]), "bold"), ": a number"), table
-    shared = f" with {counted(len(run), 'effect')}" * (len(run) < len(names))
-    return Text.assemble((counted(len(names), "number"), "bold"), shared), table
+    return table
 
 
 def _stability(value: float) -> Text:

@@ -5,7 +5,7 @@ import numpy as np
 from clkit.models.grouping.fit import Answer
 from clkit.models.grouping.groups import ColumnGroups, Grouping
 from clkit.report.answer.effects import SCALES, figure
-from clkit.report.answer.findings import dropped, listed
+from clkit.report.answer.findings import Numbers, dropped, listed
 from clkit.report.text import counted, printable
 
 STABILITY = (
@@ -57,6 +57,14 @@ def baseline(answer: Answer) -> str:
     where = " and ".join(["in every base group"] * has_factors + ["at average numbers"] * has_numbers)
     rule = "Each group is compared with its column's largest, the base, with all else equal. " * has_factors
     return f"{rule}{(where or 'in every row').capitalize()}, {value}."
+
+
+def numbers_title(run: list[Numbers]) -> tuple[str, str]:
+    """A section's name, and the words after it."""
+    names = [column.name for numbers in run for column in numbers.columns]
+    if len(names) == 1:
+        return printable(names[0]), ": a number" * (run[0].columns[0].kind == "number")
+    return counted(len(names), "number"), f" with {counted(len(run), 'effect')}" * (len(run) < len(names))
 
 
 def dropped_names(columns: list[ColumnGroups], most: int | None = None) -> list[str]:

@@ -3,9 +3,11 @@
 import warnings
 from collections.abc import Iterable
 from functools import cache
+from io import BytesIO
 from pathlib import Path
+from typing import IO, Any
 
-from matplotlib import font_manager, rcParams
+from matplotlib import font_manager, rc_context, rcParams
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
@@ -53,6 +55,18 @@ def _letters(file: str) -> frozenset[int]:
 
 
 def save_figure(figure: Figure, destination: Path) -> None:
-    with replacing(destination, "wb") as file, warnings.catch_warnings():
+    with replacing(destination, "wb") as file:
+        _write(figure, file, format=destination.suffix[1:].lower())
+
+
+def svg_of(figure: Figure) -> bytes:
+    """For a web page. Text stays text, so the browser finds a font for it. Equal figures give equal bytes."""
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "clkit"}):
+        _write(figure, file := BytesIO(), format="svg", metadata={"Date": None})
+    return file.getvalue()
+
+
+def _write(figure: Figure, file: IO[bytes], **options: Any) -> None:
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # the box drawn for it says as much
-        figure.savefig(file, format=destination.suffix[1:].lower(), dpi=130)
+        figure.savefig(file, dpi=130, **options)
