@@ -23,7 +23,7 @@ def groups_size(factor: Factor) -> tuple[float, float]:
 
 def draw_groups(ax: Axes, factor: Factor, scale: Scale, outcome: str) -> None:
     """An ordinal is a staircase. Other levels are listed by effect. A dot's area shows its rows."""
-    name, unit = label(factor.column.name, 40), f"{scale.name}, in {label(outcome, 56)}"
+    name, unit = label(factor.column.name, 40), f"effect on {label(outcome, 56)} ({scale.name})"
     if factor.column.kind == "ordinal":
         _staircase(ax, factor, scale)
         unit = scale.name

@@ -97,13 +97,13 @@ class Numbers:
         return float(np.mean([column.stability[0] for column in self.columns]))
 
     def cause(self, most: int | None = None) -> str:
-        """What has the effect, such as "1 more of size"."""
+        """What has the effect, such as "a rise of 1 in size"."""
         first = self.columns[0]
         if first.kind == "missing" and len(self.columns) == 1:
             return f"a missing {listed([first.name.removesuffix(f'={GAP}')], most)}"
         names = listed([column.name for column in self.columns], most)
         which = f"any of these {len(self.columns):,}: " if self.columns[1:] else ""
-        return f"{self.step:,.15g} more of {which}{names}{' (kept)' * first.kept}"
+        return f"a rise of {self.step:,.15g} in {which}{names}{' (kept)' * first.kept}"
 
 
 def findings(model: Grouping, scale: Scale) -> list[Factor | Numbers]:

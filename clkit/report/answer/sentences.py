@@ -73,8 +73,11 @@ def dropped_names(columns: list[ColumnGroups], most: int | None = None) -> list[
     shaky = [
         column.name for column in sorted(columns, key=lambda c: c.stability[0]) if column.stability[0] < 1
     ]
-    lines = ("In every fold too", firm), ("But not in every fold", shaky)
-    return [f"{title}: {listed(names, most)}" for title, names in lines if names]
+    lines = (
+        ("", firm),
+        ("Though some folds kept them: " if shaky[1:] else "Though some folds kept it: ", shaky),
+    )
+    return [title + listed(names, most) for title, names in lines if names]
 
 
 def error_title(answer: Answer) -> str:
