@@ -172,5 +172,5 @@ def test_a_missing_library_names_the_extra(tmp_path, monkeypatch, form, library,
     monkeypatch.setitem(sys.modules, library, None)
     for reader in readers:
         monkeypatch.delitem(sys.modules, f"clkit.data.readers.{reader}", raising=False)
-    with pytest.raises(DataError, match=r"pip install 'clkit\[formats\]'"):
+    with pytest.raises(DataError, match=r"pip install '\.\[formats\]'"):
         read_dataset(tmp_path / "table")

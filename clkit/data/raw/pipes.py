@@ -31,9 +31,11 @@ def _standard_input(stream: Any) -> Path:
 
 @cache
 def _pipe(file: Path, _identity: int) -> Path:
-    # An ordinary open would wait for ever if no program writes to the pipe.
-    with open(os.open(file, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:
-        os.set_blocking(stream.fileno(), True)
+    # An ordinary open would wait for ever if no program writes to the pipe. On Windows it fails at once.
+    no_wait = getattr(os, "O_NONBLOCK", 0)
+    with open(file, "rb", opener=lambda name, flags: os.open(name, flags | no_wait)) as stream:
+        if no_wait:
+            os.set_blocking(stream.fileno(), True)
         return _copy(stream, file.name)
 
 

@@ -37,7 +37,8 @@ def open_source(path: Path, kind: str, options: ReadOptions, names_only: bool = 
         if error.name not in _OPTIONAL_LIBRARIES:
             raise
         raise DataError(
-            f"this is {what}, which needs the extra 'formats': pip install 'clkit[formats]'"
+            f"this is {what}, which needs the extra 'formats'. In clkit's source folder, run: "
+            "pip install '.[formats]'"
         ) from None
     if kind == "parquet":
         return reader(path)
