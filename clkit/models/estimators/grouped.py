@@ -130,7 +130,11 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         labels = list(X.columns) if named else [f"x{j}" for j in range(X.shape[1])]
 
         def name(role: str, wanted: Any) -> str:
-            if isinstance(wanted, numbers.Integral) and wanted not in labels and 0 <= wanted < len(labels):
+            if (
+                isinstance(wanted, numbers.Integral)
+                and wanted not in labels
+                and 0 <= int(wanted) < len(labels)
+            ):
                 wanted = labels[int(wanted)]
             if str(wanted) not in (known := [str(label) for label in labels]):
                 raise ValueError(

@@ -1,4 +1,7 @@
-"""The grouped models that one convex solution leads to. Every fold makes the same list."""
+"""The grouped models that one convex solution leads to. Every fold makes the same list.
+
+A *price* is what a parameter must gain to stay, as a fall in deviance over the noise level.
+"""
 
 import numpy as np
 
@@ -8,22 +11,23 @@ from clkit.models.grouping.merging import imitations, refitted
 from clkit.models.grouping.newton import settle
 from clkit.models.grouping.sample import Sample
 
-PRICES = np.array([0.03, 0.12, 0.5, 2, 6, 18])
-REFIT_PRICES = (8.0, 20.0)
-SOURCES = ("convex", "blended", "averaged")
-# Where each candidate's effects come from.
-KINDS = [source for source in SOURCES for _ in PRICES] + ["refitted"] * len(REFIT_PRICES) + ["none"]
+# A row of candidates imitates each source of effects: the convex solution, the average, and their mean.
+SOURCES = 3
+FINE, USUAL, FIRM, STRICT, SHARP = range(5)  # the places in a row, by rising price
+HIGH_PRICES = (2.5, 6.0, 18.0)
+REFIT_PRICES = (8.0, 20.0)  # these follow the rows, and the model with no groups comes last
 
 
-def candidates(sample: Sample, x: Vector, noise: float, empty: Vector) -> list[Vector]:
+def candidates(sample: Sample, x: Vector, noise: float, usual: float, empty: Vector) -> list[Vector]:
     """`noise` is the held-out error of the convex solution x, and `empty` has only the kept terms."""
     mean, own_noise = averaged(sample, x, noise)
-    mean, prices = settle(sample, mean, own_noise), np.append(PRICES, 2 * REFIT_PRICES[-1])
+    mean = settle(sample, mean, own_noise)
+    prices = np.array([usual / 4, usual, *HIGH_PRICES, 2 * REFIT_PRICES[-1]])  # the last only starts a refit
     convex = imitations(sample, x, noise, prices)
-    blended = imitations(sample, (x + mean) / 2, own_noise, PRICES)
     average = imitations(sample, mean, own_noise, prices)
+    between = imitations(sample, (x + mean) / 2, own_noise, prices[:-1])
     refits = [
-        refitted(sample, [*convex[3:6], average[4]], REFIT_PRICES[0]),
-        refitted(sample, [*convex[4:], *average[4:]], REFIT_PRICES[1]),
+        refitted(sample, [*convex[FIRM:-1], average[STRICT]], REFIT_PRICES[0]),
+        refitted(sample, [*convex[STRICT:], *average[STRICT:]], REFIT_PRICES[1]),
     ]
-    return [*convex[:-1], *blended, *average[:-1], *refits, empty]
+    return [*convex[:-1], *average[:-1], *between, *refits, empty]

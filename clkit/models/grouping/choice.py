@@ -1,13 +1,25 @@
-"""Which candidate the held-out rows choose."""
+"""Which candidate the held-out rows choose.
+
+A *deviance* here is twice the summed held-out loss, over the noise level. A parameter that fits only
+noise raises it by about 1. Differences of a few units are mostly chance, so the choice has leanings.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from clkit._typing import Matrix, Vector
-from clkit.models.tuning.engine import Curves
+from clkit.models.grouping.candidates import REFIT_PRICES, SHARP, SOURCES, USUAL
 
 WILD = 9.0  # times the best model's mean loss, which for squared errors is three standard deviations
+# The usual price: a parameter must lower the deviance by the first share of it, or by the second share
+# of what the whole model gains, if that is less.
+OF_LOSS, OF_GAIN = 0.0005, 0.02
+LEAST_PRICE, MOST_PRICE = 0.06, 2.0
+CHANCE = 7.0  # the best of the candidates seldom gains more than this on pure noise
+DOUBT = 3.0  # any other price must be seen to gain this much over the usual one
+# A few sharp groups are the better answer, unless they lose more than this, or than this share of the gain.
+SHARP_LEAD, SHARP_SHARE = 21.0, 0.01
 
 
 def tempered(losses: Sequence[Matrix], weights: Sequence[Vector]) -> Matrix:
@@ -27,5 +39,21 @@ def tempered(losses: Sequence[Matrix], weights: Sequence[Vector]) -> Matrix:
     return np.transpose(means)
 
 
-def choose(errors: Matrix, curves: Curves, per: float, kinds: Sequence[str]) -> int:
-    return int(np.argmin(errors @ curves.shares))
+def usual_price(deviance: float, empty: float) -> float:
+    """From the deviances of the best convex model and of the model with no groups."""
+    return float(np.clip(min(OF_LOSS * deviance, OF_GAIN * (empty - deviance)), LEAST_PRICE, MOST_PRICE))
+
+
+def choose(deviances: Vector, sizes: Vector, price: float) -> int:
+    """The place of the best of `candidates`, given their mean numbers of parameters."""
+    gain = deviances[-1] - deviances.min()
+    if gain < CHANCE:
+        return len(deviances) - 1
+    lead = min(SHARP_LEAD, SHARP_SHARE * gain)
+    rows = sizes[: -1 - len(REFIT_PRICES)].reshape(SOURCES, -1)
+    # Being smaller than at the usual price earns nothing, or chance would often pick too small a model.
+    charges = price * np.maximum(rows, rows[:, [USUAL]])
+    charges += DOUBT * (np.arange(rows.shape[1]) != USUAL)
+    charges[:, SHARP] -= lead
+    refits = np.full(len(REFIT_PRICES), price * rows[:, USUAL].max() + DOUBT - lead)
+    return int(np.argmin(deviances[:-1] + np.append(charges, refits)))

@@ -1,7 +1,4 @@
-"""From effects that nearly agree to groups. This is a search: it has no certificate.
-
-A *price* is what a parameter must gain to stay, in units of the noise level.
-"""
+"""From effects that nearly agree to groups. This is a search: it has no certificate."""
 
 import numpy as np
 from scipy.special import gammaln
@@ -13,7 +10,7 @@ from clkit.models.grouping.sample import Local, Sample
 from clkit.models.grouping.terms import NOMINAL, NUMBER, ORDINAL
 
 ANY_PAIR, NEIGHBOURS, TO_ZERO = 1, 2, 4  # the joins that a block allows, as in the kernel
-FIRST_PRICE = 0.02  # of the first cut, which only joins what any later price would
+FIRST_PRICE = 0.05  # the most for the first cut, which should only join what any later price would
 MOST_CLUSTERS = 1500  # the joins cost the cube of their number
 # With nearly as many clusters as rows, some could make up for others on these rows and on no new ones.
 # So levels are held near their own effects, by this times the clusters for each row.
@@ -22,7 +19,7 @@ HOLD = 2.0
 
 def imitations(sample: Sample, x: Vector, noise: float, prices: Vector) -> list[Vector]:
     """For each price, a grouped model whose predictions stay as close as they can to those of x."""
-    terms, local = sample.terms, _first_cut(sample, x, noise)
+    terms, local = sample.terms, _first_cut(sample, x, noise * min(prices[0], FIRST_PRICE))
     clusters = terms.clusters(local.x, sample.weights)
     owners = terms.owners[clusters.leaders]
     held = (terms.kinds[owners] != NUMBER) & ~terms.kept[owners]
@@ -41,9 +38,9 @@ def imitations(sample: Sample, x: Vector, noise: float, prices: Vector) -> list[
     return [terms.centred(clusters.spread(history[stop], terms.n), sample.weights) for stop in stops]
 
 
-def _first_cut(sample: Sample, x: Vector, noise: float) -> Local:
+def _first_cut(sample: Sample, x: Vector, price: float) -> Local:
     """The distance from the predictions of x, at a nearby point with few enough clusters."""
-    terms, local, price = sample.terms, sample.local(x), FIRST_PRICE * noise
+    terms, local = sample.terms, sample.local(x)
     local.aim_here()
     # A number that is tied to another keeps its tie, unless there are too many clusters.
     tied = np.zeros(len(terms.kinds), bool)

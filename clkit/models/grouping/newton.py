@@ -43,11 +43,11 @@ def refit(sample: Sample, x: Vector, clusters: Groups, noise: float, tol: float 
     for _ in range(50):
         H, force = system(sample.local(x), clusters, ridge)
         force -= ridge * x[leaders]
-        change = np.linalg.solve(H, force)
+        change = np.asarray(np.linalg.solve(H, force), float)
         step = clusters.spread(change, len(x))
         if sample.is_quadratic or change @ force <= tol * noise:
             return sample.terms.centred(x + step, sample.weights)
-        x = downhill(lambda x: sample.loss(x) + ridge @ x[leaders] ** 2 / 2, x, step)
+        x = downhill(lambda x: sample.loss(x) + float(ridge @ x[leaders] ** 2) / 2, x, step)
     return sample.terms.centred(x, sample.weights)
 
 

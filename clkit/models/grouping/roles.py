@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -97,11 +98,9 @@ class Roles:
             )
         rank = {name: k for k, name in enumerate(order) if name != GAP}
         places = sorted(range(len(column.levels)), key=lambda k: rank.get(column.levels[k], len(order)))
-        levels, counts, originals = (
-            tuple(values[k] for k in places) if values else ()
-            for values in (column.levels, column.counts, column.originals)
-        )
-        return replace(column, levels=levels, counts=counts, originals=originals, ordered=True)
+        lists: dict[str, Any] = {name: getattr(column, name) for name in ("levels", "counts", "originals")}
+        lists = {name: tuple(values[k] for k in places) for name, values in lists.items() if values}
+        return replace(column, ordered=True, **lists)
 
     def with_default_together(self, encoder: Encoder, spreads: Vector) -> tuple["Roles", list[str]]:
         """In a table of numbers alone, those that may share a unit are together. Also return any notice."""

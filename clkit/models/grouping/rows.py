@@ -91,7 +91,7 @@ class Rows(Sample):
         return H[:t, :t] + np.diag(diagonal[:t])
 
     def origin(self) -> Vector:
-        x, mean = np.zeros(self.terms.n), self.w @ self.y / self.count
+        x, mean = np.zeros(self.terms.n), float(self.w @ self.y) / self.count
         # Half an event is added, since a fold may have none.
         nudged = mean if self.family.is_linear else (mean * self.count + 0.5) / (self.count + 1)
         with np.errstate(over="ignore"):

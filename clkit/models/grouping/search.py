@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from clkit._typing import Matrix, Vector
-from clkit.models.grouping.candidates import KINDS, candidates
-from clkit.models.grouping.choice import choose, tempered
+from clkit.models.grouping.candidates import candidates
+from clkit.models.grouping.choice import choose, tempered, usual_price
 from clkit.models.grouping.convex import Convex, noise_scales
 from clkit.models.grouping.newton import settle
 from clkit.models.grouping.sample import LEAST_NOISE, Sample, Split
@@ -53,9 +53,9 @@ class _Fold:
         for x in self.convex.path(lambdas, self.empty):
             yield self._scored([x])
 
-    def merged(self, point: int, noise: float) -> Iterator[Scores]:
+    def merged(self, point: int, noise: float, price: float) -> Iterator[Scores]:
         x, self.models, self.losses = self.models[point], [], []
-        yield self._scored(candidates(self.train, x, noise, self.empty))
+        yield self._scored(candidates(self.train, x, noise, price, self.empty))
 
     def _scored(self, models: list[Vector]) -> Scores:
         losses = [self.test.losses(x) for x in models]
@@ -75,6 +75,8 @@ def search(
     lambdas = max(convex.highest(empty), LEAST_NOISE**0.5) * RATIO ** np.arange(1, POINTS + 1)
 
     def errors() -> Matrix:
+        if not whole.family.is_linear:
+            return along.curves.losses[0]
         return tempered([np.array(fold.losses) for fold in folds], [fold.test.w for fold in folds])
 
     def noise_at(point: int) -> float:
@@ -98,15 +100,19 @@ def search(
         terms.centred(np.mean([f.models[best] for f in folds], axis=0), whole.weights),
     )
 
+    deviance = 2 * whole.count / noise  # for each unit of mean loss
+    no_groups = sum(f.test.loss(f.empty) for f in folds) / sum(f.test.count for f in folds)
+    price = usual_price(deviance * path_errors[best], deviance * no_groups)
+
     tell(Moment(0.5, "merging in each fold", path_errors, folds[0].models[best]))
-    across = Validation([Fold(f.merged(best, noise), f.test.count) for f in folds], 1, threads=threads)
+    across = Validation([Fold(f.merged(best, noise, price), f.test.count) for f in folds], 1, threads=threads)
     across.pace = along.pace * along.curves.points  # which tells it whether threads are worth their cost
     (curves,) = across.steps()
-    chosen = choose(errors(), curves, whole.count / noise, KINDS)
+    chosen = choose(deviance * curves.mean[:, 0], curves.mean_size[:, 0], price)
 
     tell(Moment(0.85, "fitting all the rows", path_errors, folds[0].models[chosen]))
     x, certificate = convex.certify(lambdas[best], convex.solve(lambdas[best], start))
-    models = candidates(whole, x, noise, empty)
+    models = candidates(whole, x, noise, price, empty)
     return Found(
         models, [f.models for f in folds], curves.mean[:, 0], chosen, path_errors, noise, certificate
     )

@@ -86,7 +86,7 @@ def usable(coded: Coded, offset: Vector | None) -> tuple[np.ndarray, list[str]]:
     if offset is None or not (empty := used & (offset == -np.inf)).any():
         return used, []
     name = f"The exposure {quote(coded.encoder.exposure)}" if coded.encoder.exposure else "The exposure"
-    if impossible := np.count_nonzero(coded.y[empty]):
+    if impossible := int(np.count_nonzero(coded.y[empty])):
         raise DataError(
             f"{name} is zero in {counted(impossible, 'row')} where {quote(coded.encoder.target)} is not, "
             "which no rate can explain. Correct the exposure there, or leave those rows out."

@@ -46,7 +46,7 @@ class Terms:
 
     @cached_property
     def ordinals(self) -> list[slice]:
-        return [self.span(term) for term in np.flatnonzero(self.kinds == ORDINAL)]
+        return [self.span(term) for term in np.flatnonzero(self.kinds == ORDINAL).tolist()]
 
     def span(self, term: int) -> slice:
         return slice(self.starts[term], self.starts[term + 1])
