@@ -63,14 +63,20 @@ class Table(Reading):
             show_default=False,
         ),
     ] = None
-    target: Annotated[str | None, option("Data", "The column to predict, by name or number.")] = None
-    drop: Annotated[list[str] | None, option("Data", "A column to leave out; may be repeated.")] = None
+    target: Annotated[
+        str | None, option("Data", "The column to predict, by name or number.", metavar="COL")
+    ] = None
+    drop: Annotated[
+        list[str] | None, option("Data", "A column to leave out; may be repeated.", metavar="COL")
+    ] = None
     categorical: Annotated[
-        list[str] | None, option("Data", "A column whose numbers are levels; may be repeated.")
+        list[str] | None, option("Data", "A column whose numbers are levels; may be repeated.", metavar="COL")
     ] = None
     numeric: Annotated[
         list[str] | None,
-        option("Data", "A column to read as numbers, whatever it looks like; may be repeated."),
+        option(
+            "Data", "A column to read as numbers, whatever it looks like; may be repeated.", metavar="COL"
+        ),
     ] = None
     example: Annotated[str | None, option("Data", f"In place of a file: {', '.join(EXAMPLES)}.")] = None
     k: Annotated[

@@ -16,9 +16,12 @@ from rich.text import Text
 from clkit.report.text import printable
 
 GRACE = 0.6  # seconds
+_BARS: list[Console] = []  # what is printed while a bar shows must go through its console, to land above it
 
 
 def _console(stderr: bool) -> Console:
+    if stderr and _BARS:
+        return _BARS[-1]
     return Console(stderr=stderr, highlight=False, markup=False, emoji=False)
 
 
@@ -66,7 +69,11 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         def update(fraction: float, detail: str = "") -> None:
             bar.update(task, total=1, completed=fraction, detail=printable(detail))
 
-        yield update
+        _BARS.append(console)
+        try:
+            yield update
+        finally:
+            _BARS.pop()
 
 
 @contextmanager

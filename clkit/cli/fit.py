@@ -42,14 +42,13 @@ def fit(
             question,
             threads=effective_n_jobs(jobs),
             on_note=notice,
+            on_warning=warn,
             watch=lambda now: update(now.fraction, now.text),
         )
     if json:
         show_json(describe_answer(answer))
     else:
         show(printed(question.name, answer, everything))
-    for warning in answer.warnings:
-        warn(warning)
     if out:
         save_answer(out, answer)
         notice(f"Saved {out}.")

@@ -10,7 +10,10 @@ from clkit.data.cells.meaning import level
 from clkit.data.errors import listing, quote
 from clkit.models.grouping.layout import Layout
 
-MOST_CODES, ROWS_FOR_A_CODE = 40, 5
+FEW_CODES, ROWS_FOR_A_CODE = 40, 5
+# More than a few values look like codes only if they do not huddle around a mean, as ages do.
+# The standard deviation of 1, 2, ..., n is about 0.29 n.
+EVENNESS = 0.22
 
 
 def with_family(coded: Coded, family: str | None) -> tuple[Coded, str, list[str]]:
@@ -41,9 +44,12 @@ def with_family(coded: Coded, family: str | None) -> tuple[Coded, str, list[str]
 
 def codes_notice(layout: Layout, declared: Collection[str]) -> list[str]:
     """Point out columns with a few whole numbers that repeat, unless they are `declared` as numbers."""
-    most = min(MOST_CODES, layout.survey.n_rows // ROWS_FOR_A_CODE)
+    survey, numbers = layout.survey, layout.encoder.numbers
     found = [
-        c for c in layout.encoder.columns if not c.levels and 2 < c.n_whole <= most and c.name not in declared
+        column
+        for (_, column, is_indicator), spread in zip(numbers, survey.spreads, strict=True)
+        if not is_indicator and column.name not in declared
+        if 2 < column.n_whole <= min(survey.n_rows / ROWS_FOR_A_CODE, max(FEW_CODES, spread / EVENNESS))
     ]
     if not found:
         return []

@@ -37,13 +37,20 @@ def ask(
     *,
     threads: int = 1,
     on_note: Callable[[str], object] = lambda note: None,
+    on_warning: Callable[[str], object] = lambda warning: None,
     watch: Callable[[Update], object] | None = None,
 ) -> Answer:
-    """`on_note` is told how the table was read before the search begins. The answer has those notes too."""
+    """Notes and warnings are told as soon as they are known, most of them before the search begins."""
     task = pose(question)
     for note in task.notes:
         on_note(note)
-    return find_groups(task, compare=True, threads=threads, watch=watch)
+    for warning in task.warnings:
+        on_warning(warning)
+    answer = find_groups(task, compare=True, threads=threads, watch=watch)
+    for warning in answer.warnings:
+        if warning not in task.warnings:
+            on_warning(warning)
+    return answer
 
 
 def pose(question: Question) -> Task:

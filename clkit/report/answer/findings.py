@@ -96,14 +96,23 @@ class Numbers:
     def stability(self) -> float:
         return float(np.mean([column.stability[0] for column in self.columns]))
 
+    @property
+    def _is_gap(self) -> bool:
+        return all(column.kind == "missing" for column in self.columns)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the table's columns."""
+        return [column.name.removesuffix(f"={GAP}" * self._is_gap) for column in self.columns]
+
+    @property
+    def change(self) -> str:
+        return "a missing value" if self._is_gap else f"a rise of {self.step:,.15g}"
+
     def cause(self, most: int | None = None) -> str:
         """What has the effect, such as "a rise of 1 in size"."""
-        first = self.columns[0]
-        if first.kind == "missing" and len(self.columns) == 1:
-            return f"a missing {listed([first.name.removesuffix(f'={GAP}')], most)}"
-        names = listed([column.name for column in self.columns], most)
         which = f"any of these {len(self.columns):,}: " if self.columns[1:] else ""
-        return f"a rise of {self.step:,.15g} in {which}{names}{' (kept)' * first.kept}"
+        return f"{self.change} in {which}{listed(self.names, most)}{' (kept)' * self.columns[0].kept}"
 
 
 def findings(model: Grouping, scale: Scale) -> list[Factor | Numbers]:

@@ -23,38 +23,46 @@ def printed(name: str, answer: Answer, everything: bool = False) -> Group:
         Text.assemble((printable(name), "bold"), f": {sentences.subject(answer)}"),
         Text(f"{sentences.verdict(answer)} {sentences.baseline(answer)}"),
     ]
-    for title, body in _sections(found, SCALES[answer.family.name], most):
-        parts += ["", title, Padding.indent(body, 2)]
+    for section in _sections(found, SCALES[answer.family.name], most):
+        parts += ["", section]
     if gone := dropped(answer.model):
         lines = Text("\n".join(sentences.dropped_names(gone, most and 2 * most)))
-        parts += ["", Text(f"{counted(len(gone), 'column')} dropped out", "bold"), Padding.indent(lines, 2)]
+        parts += ["", _section(f"{counted(len(gone), 'column')} dropped out", "", lines)]
     errors = _table("error", "parameters", last="model")
     for model, error, size in sentences.comparison(answer):
         errors.add_row(error, size, model)
-    parts += ["", Text(sentences.error_title(answer), "bold"), Padding.indent(errors, 2)]
+    parts += ["", _section(sentences.error_title(answer), "", errors)]
     if found:
         parts += ["", Text(sentences.STABILITY, "dim")]
+    for warning in answer.warnings:
+        parts += ["", Text.assemble(("Warning: ", "bold yellow"), printable(warning))]
     return Group(*parts)
 
 
-def _sections(
-    found: list[Factor | Numbers], scale: Scale, most: int | None
-) -> Iterator[tuple[Text, RenderableType]]:
+def _sections(found: list[Factor | Numbers], scale: Scale, most: int | None) -> Iterator[RenderableType]:
     numbers = [finding for finding in found if isinstance(finding, Numbers)]
     unlisted = numbers[MOST_NUMBERS:] if most and len(numbers) > MOST_NUMBERS + 1 else []
     hidden = set(unlisted)
     for part in sections(finding for finding in found if finding not in hidden):
         if isinstance(part, Factor):
-            yield (
-                Text.assemble((printable(part.column.name), "bold"), f": {part.summary}"),
-                _groups(part, scale, most),
-            )
+            yield _section(printable(part.column.name), f": {part.summary}", _groups(part, scale, most))
+        elif len(part) == len(part[0].columns) == 1:
+            yield _lone_number(part[0], scale)
         else:
-            name, summary = sentences.numbers_title(part)
-            yield Text.assemble((name, "bold"), summary), _numbers(part, scale, most)
+            yield _section(*sentences.numbers_title(part), _numbers(part, scale, most))
     if names := [column.name for finding in unlisted for column in finding.columns]:
-        title = Text(f"{counted(len(names), 'more number')}, less important", "bold")
-        yield title, Text(f"{listed(names, most)}. --all lists their effects.")
+        rest = Text(f"{listed(names, most)}. --all lists their effects.")
+        yield _section(counted(len(names), "more number"), ", less important", rest)
+
+
+def _section(name: str, summary: str, body: RenderableType) -> Group:
+    return Group(Text.assemble((name, "bold"), summary), Padding.indent(body, 2))
+
+
+def _lone_number(number: Numbers, scale: Scale) -> Text:
+    name, kept = printable(number.names[0]), number.columns[0].kept
+    effect = f": {scale.name} {scale.text(number.effect)} for {number.change}{' (kept)' * kept}"
+    return Text.assemble((name, "bold"), effect, ", stability ", _stability(number.stability))
 
 
 def _groups(factor: Factor, scale: Scale, most: int | None) -> RenderableType:

@@ -73,10 +73,7 @@ def dropped_names(columns: list[ColumnGroups], most: int | None = None) -> list[
     shaky = [
         column.name for column in sorted(columns, key=lambda c: c.stability[0]) if column.stability[0] < 1
     ]
-    lines = (
-        ("", firm),
-        ("Though some folds kept them: " if shaky[1:] else "Though some folds kept it: ", shaky),
-    )
+    lines = ("", firm), ("Some folds kept: ", shaky)
     return [title + listed(names, most) for title, names in lines if names]
 
 
