@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -47,3 +48,34 @@ def test_the_surface_marks_the_choice(ax, rng):
 def test_the_wrong_object_is_named(name):
     with pytest.raises(ValueError, match="this ClusteredLasso is not"):
         getattr(clkit.plot, name)(clkit.ClusteredLasso())
+
+
+@pytest.fixture(scope="module")
+def counts():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame({"x": rng.normal(size=400), "town": rng.choice(["a", "$b", "c", "d"], 400)})
+    X["size"] = rng.choice([1, 2, 3, np.nan], 400)
+    y = rng.poisson(np.exp(2 * X.town.isin(["a", "c"]) + (X["size"] > 2)))
+    return clkit.ClusteredRegressor("poisson", ordinal=["size"]).fit(X, y)
+
+
+@pytest.mark.parametrize(
+    ("column", "name", "along"), [(None, "town", 0), ("town", "town", 0), (2, "size", 1)]
+)
+def test_each_level_stands_at_its_ratio_in_its_groups_colour(counts, ax, column, name, along):
+    dots = clkit.plot.groups(counts, column, ax=ax).collections[-1]
+    ticks = ax.get_xticklabels() if along else ax.get_yticklabels()
+    rows = counts.groups_[counts.groups_.column == name]
+    rows.index = [
+        level.replace("$", r"\$") if isinstance(level, str) else f"{level:g}" for level in rows.level
+    ]
+    rows = rows.loc[[tick.get_text() for tick in ticks]]
+    assert_allclose(dots.get_offsets()[:, along], np.exp(rows.effect))
+    colours = list(map(tuple, dots.get_facecolors()))
+    assert len(set(colours)) == len(set(zip(colours, rows.group, strict=True))) == rows.group.nunique() > 1
+
+
+@pytest.mark.parametrize(("column", "fault"), [("x", "is a number"), ("city", "is not a column")])
+def test_only_a_factor_has_a_figure_of_groups(counts, column, fault):
+    with pytest.raises(ValueError, match=f"{fault}.*The factors are 'town', 'size'"):
+        clkit.plot.groups(counts, column)
