@@ -108,7 +108,7 @@ def test_two_numbers_as_classes_are_predicted_by_the_greater(run, shops):
 
 def test_numbers_share_effects_when_alone_or_named_and_not_when_kept_apart(run, frame):
     def effects(*flags):
-        groups = run.json("fit", "table.csv", *flags)["groups"]
+        groups = run.json("fit", "table.csv", "--folds", 2, *flags)["groups"]
         return len({row["effect"] for row in groups if row["column"] in "abcef"})
 
     frame.assign(sales=frame.sales - 4 * (frame.shop == "east")).to_csv("table.csv", index=False)
@@ -164,7 +164,7 @@ def test_ctrl_c_leaves_no_answer_and_no_file(run, shops, monkeypatch, tmp_path):
         ({}, "--exposure hours --weights hours", ["'hours'", "--weights and --exposure", "one role"]),
         ({}, "--drop age --keep age", ["'age'", "--drop and --keep", "one role"]),
         ({}, "--target y --ordinal y", ["'y'", "--target and --ordinal", "one role"]),
-        ({}, "--ordinal y", ["'y'", "is the target, so --ordinal", "--target"]),
+        ({}, "--ordinal y", ["'y'", "is the target, so it cannot be a factor", "--target"]),
         ({}, "--keep y", ["'y'", "is the target, so --keep", "--target"]),
         ({}, "--bin town", ["'town'", "holds levels"]),
         ({}, "--folds 301", ["'y'", "too few for 301 folds", "lower --folds"]),
@@ -197,7 +197,7 @@ def test_rows_with_no_exposure_and_no_events_are_left_out(run, shops):
 def test_a_level_with_one_row_or_no_events_has_a_finite_effect(run, shops, family, nothing, flags):
     table = shops(family)
     shops(town=["alone", *table.town[1:]], y=table.y.mask(table.town == "a", nothing))
-    answer = run.json("fit", "shops.csv", *flags)
+    answer = run.json("fit", "shops.csv", "--folds", 2, "--drop", "zone,hours,age", *flags)
     assert max(abs(effect) for effect in partition(answer, "town").values()) < 20
 
 

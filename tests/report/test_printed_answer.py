@@ -29,8 +29,8 @@ def test_columns_come_by_importance_then_the_dropped_ones_then_the_errors(answer
     assert [line for line in found[found.index("") :] if line][:-2] == [
         "town: 4 levels in 2 groups",
         "group difference rows stability levels",
-        "0 base 60 80% d, b",
-        "1 +4.00 40 80% c, a",
+        "0 base 60 80% b, d",
+        "1 +4.00 40 80% a, c",
         "size: difference +0.500 for a rise of 1, stability 100%",
         "2 columns dropped out",
         "colour",
@@ -47,11 +47,13 @@ def test_columns_come_by_importance_then_the_dropped_ones_then_the_errors(answer
 
 @pytest.mark.parametrize(
     ("family", "scale", "base"),
-    [("binomial", "odds ratio", "the chance that y is bad is 50.1%"), ("poisson", "rate ratio", "y is 1.00")],
+    [("binomial", "odds ratio", "the chance that y is bad is 73.1%"), ("poisson", "rate ratio", "y is 2.72")],
 )
 def test_ratios_are_for_a_step_that_can_be_read(answers, family, scale, base):
     columns = answers.factor("town", {"a": np.log(3), "b": 0}), answers.number("amount", 1e-3, spread=2500)
-    text = words(answers(*columns, family=family, classes=("good", "bad")))
+    text = words(
+        answers(*columns, answers.number("age", 0.5, group=2), family=family, classes=("good", "bad"))
+    )
     assert f"amount: {scale} ×2.72 for a rise of 1,000" in text
     assert "1 ×3.00 10 100% a" in text and base in text
 

@@ -132,6 +132,8 @@ class Encoder:
     def find(self, name: str, flag: str) -> Column:
         """The column that a user means, in any letter case. An error names `flag`."""
         names = [column.name for column in self.columns]
+        if name == self.target and name not in names:
+            raise DataError(f"{quote(name)} is the target, so {flag} cannot apply. Choose another --target.")
         if name in self.left_out:
             raise DataError(f"{flag} {quote(name)} was left out. Name it in --categorical or --numeric too.")
         return self.columns[find_column(names, name, flag, by_number=False)]

@@ -168,7 +168,9 @@ def _default_target(free: list[Field], chunk: Chunk, roles: dict[int, str]) -> t
         elif (filled := _last_filled(free, chunk)) is not target:
             target, why = filled, "the last column with values"
     if roles.get(target.index) == "categorical":
-        raise DataError(_two_roles(target.name, "target", "categorical"))
+        raise DataError(
+            f"{quote(target.name)} is the target, so it cannot be a factor. Choose another --target."
+        )
     return target.index, f" ({why}; choose another with --target)"
 
 

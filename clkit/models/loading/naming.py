@@ -3,12 +3,13 @@
 import csv
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from clkit.data import DataError, ReadOptions
 from clkit.data.cells.meaning import fold, level
 from clkit.data.columns.names import find_columns
 from clkit.data.errors import quote
-from clkit.models.grouping.roles import Roles
+from clkit.models.grouping.roles import Roles, as_flag
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Named:
             find(self.bin, "bin"),
             find(self.keep, "keep"),
             None if self.together is None else [find([entry], "together") for entry in self.together],
+            partial(_spelled, groups=[name for name, role in taken.items() if role == "groups"]),
         )
         numeric = _find(names, options.numeric, "numeric")
         if both := [name for name in roles.ordinal if name in numeric]:
@@ -55,6 +57,11 @@ class Named:
                 f"Column {quote(both[0])} is named in both --numeric and --ordinal. Give it one role."
             )
         return roles, numeric
+
+
+def _spelled(role: str, groups: list[str]) -> str:
+    """A role in an error. The encoder does not know the column of --groups, so its name goes here."""
+    return f"{as_flag(role)} {quote(groups[0])}" if role == "groups" and groups else as_flag(role)
 
 
 def _find(names: list[str], entries: Sequence[str], role: str) -> list[str]:

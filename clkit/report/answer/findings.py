@@ -60,7 +60,8 @@ class Factor:
 
     def levels(self, group: Group, most: int | None = None) -> str:
         """The first `most` levels and a count of the rest. Bins and long ordered runs are ranges."""
-        names = [self.column.levels[k] for k in group.members]
+        is_whole = most is None or len(group.members) <= most + 1  # and then easier to search in order
+        names = [self.column.levels[k] for k in (np.sort(group.members) if is_whole else group.members)]
         run = [name for name in names if name != GAP]
         if self.is_binned and len(run) > 1:
             names[: len(run)] = [f"{run[0].partition(' to ')[0]} to {run[-1].rpartition(' to ')[2]}"]
