@@ -10,6 +10,7 @@ from clkit.cli.options import Data, Grid, Output, Solver, Workers, option
 from clkit.models.fitting.fit import Fit, fit_path
 from clkit.models.fitting.penalties import FUSION
 from clkit.models.paths import collect
+from clkit.models.tuning.engine import progress_text
 from clkit.models.tuning.grids import beta_grid
 from clkit.report.summary import describe_path, write_path
 from clkit.report.tables import heading, path_table
@@ -31,11 +32,12 @@ def path(
     with progress_bar("Following the path") as update, polite_interrupt() as interrupted:
 
         def fits() -> Iterator[Fit]:
-            settings = solver.settings(lambda _: interrupted.is_set())
+            settings, pace = solver.settings(lambda _: interrupted.is_set()), 0.0
             for done, fit in enumerate(
                 fit_path(study.prepared, betas, fusion, solver.tol, settings, solver.refit), 1
             ):
-                update(done / len(betas), f"alpha1 {fit.alpha1:.3g}")
+                pace += (fit.result.time - pace) / min(done, 3)
+                update(done / len(betas), progress_text(done, len(betas), pace))
                 yield fit
                 if interrupted.is_set():
                     return

@@ -74,6 +74,15 @@ def test_transform_and_refit_work_on_the_summed_columns(table, store):
     assert_allclose(model.cluster_values_, LinearRegression().fit(sums, y).coef_)
 
 
+def test_a_refit_of_many_sparse_clusters_is_least_squares(rng):
+    X = sp.csc_array(rng.normal(size=(3000, 200)) * (rng.random((3000, 200)) < 0.02))
+    y = X @ rng.normal(size=200) + 0.1 * rng.normal(size=3000)
+    model = ClusteredLasso(1e-5, refit=True).fit(X, y)
+    sums = model.transform(X).toarray()
+    assert sums.shape[1] > 150
+    assert_allclose(model.predict(X), LinearRegression().fit(sums, y).predict(sums), atol=1e-7)
+
+
 def test_clusters_are_named_by_their_members(rng):
     X = pd.DataFrame(rng.normal(size=(300, 4)), columns=list("abcd"))
     model = ClusteredLasso(0.2, 2).set_output(transform="pandas").fit(X, 2 * (X.a + X.c) - X.d)

@@ -49,6 +49,20 @@ def test_the_grid_goes_on_while_the_error_falls(refit, rng):
         ClusteredLassoCV(fusions=1, alphas=8, refit=refit).fit(X, y)
 
 
+def test_a_pause_in_the_error_does_not_end_the_longer_grid(rng):
+    """The second column is so small that it enters well after the error of the first has levelled out."""
+    X = rng.normal(size=(200, 2)) * [1, 0.015]
+    y = X @ [3000, 100] + 0.1 * rng.normal(size=200)
+    assert ClusteredLassoCV(fusions=0).fit(X, y).coef_[1] == pytest.approx(100, rel=0.05)
+
+
+def test_the_grid_ends_once_the_folds_nearly_interpolate(rng):
+    """The error stays level from there on, and never clearly rises."""
+    X = rng.normal(size=(50, 300))
+    model = ClusteredLassoCV(fusions=0).fit(X, X[:, :20].sum(axis=1))
+    assert model.alphas_.shape[1] < 35
+
+
 def test_a_level_with_one_row_does_not_hide_the_other_features(rng):
     X = np.c_[rng.normal(size=(100, 2)), np.arange(100) == 0]
     y = X @ [2, -1, 50] + 0.1 * rng.normal(size=100)

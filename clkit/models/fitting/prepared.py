@@ -139,7 +139,7 @@ class Prepared:
         return self.layout.clusters(x[: len(self.kept)]) if self.layout else equal_groups(x)
 
     def n_clusters(self, x: Vector) -> int:
-        return len(self.clusters(x))
+        return len(self.clusters(x) if self.layout else np.unique(x[x != 0]))
 
     def labels(self, x: Vector) -> Indices:
         """For each column of X, 0 if its coefficient is zero, or else its cluster's number from 1."""

@@ -1,6 +1,8 @@
 """Keep a solution's clusters, and fit their values again with no penalty."""
 
 import numpy as np
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dpocon
 
 from clkit._typing import Matrix, Vector
 from clkit.design import DenseDesign, Design
@@ -8,7 +10,10 @@ from clkit.groups import Groups
 from clkit.models.fitting.prepared import Prepared
 from clkit.solvers.free.existence import NoOptimumError
 from clkit.solvers.free.space import FreeSpace
-from clkit.solvers.linalg import factor
+from clkit.solvers.linalg import conjugate_gradient
+
+# From this many clusters, conjugate gradients are worth a try before a factorisation.
+MANY_SPARSE, MANY_DENSE = 120, 500
 
 
 def refitted(prepared: Prepared, x: Vector) -> Vector:
@@ -30,22 +35,29 @@ def refitted(prepared: Prepared, x: Vector) -> Vector:
 def _least_squares(design: Design, groups: Groups, x: Vector) -> Vector:
     """The unpenalised values of x's clusters; the ones nearest to x's if there are many."""
     Z, z = design.combine(groups), x[groups.leaders]
-    norms = np.sqrt(np.where(Z.column_squares > 0, Z.column_squares, 1.0))
-    G, r = Z.gram / np.outer(norms, norms), Z.residual(z)
-    change: np.ndarray
-    if _is_well_conditioned(G):
-        change = factor(G)(-Z.rmatvec(r) / norms)
-    elif isinstance(Z, DenseDesign):
-        change = np.linalg.lstsq(Z.A / norms, -r)[0]
-    else:
-        change = np.linalg.lstsq(G, -Z.rmatvec(r) / norms)[0]
-    return groups.spread(z + change / norms, len(x))
+    return groups.spread(z + _correction(Z, Z.residual(z)), len(x))
 
 
-def _is_well_conditioned(G: Matrix) -> bool:
-    """Whether every eigenvalue of this correlation matrix is above 1e-7. It is far cheaper than an SVD."""
+def _correction(Z: Design, r: Vector) -> Vector:
+    """The h that minimises ‖Zh + r‖. Of many, the shortest once Z's columns are scaled to length 1."""
+    squares, force = np.where(Z.column_squares > 0, Z.column_squares, 1.0), -Z.rmatvec(r)
+    if Z.n >= (MANY_SPARSE if Z.is_sparse else MANY_DENSE):
+        h, solved = conjugate_gradient(lambda v: Z.rmatvec(Z.matvec(v)), squares, force, 1e-9, Z.n // 4)
+        if solved:
+            return h
+    norms = np.sqrt(squares)
+    G = Z.gram / np.outer(norms, norms)
+    if (upper := _cholesky(G)) is not None:
+        return dtrsv(upper, dtrsv(upper, force / norms, trans=1)) / norms
+    if isinstance(Z, DenseDesign):
+        return np.linalg.lstsq(Z.A / norms, -r)[0] / norms
+    return np.linalg.lstsq(G, force / norms)[0] / norms
+
+
+def _cholesky(G: Matrix) -> Matrix | None:
+    """The upper factor of a correlation matrix, or None if it is too near singular for that to be of use."""
     try:
-        np.linalg.cholesky(G - 1e-7 * np.eye(len(G)))
+        upper = np.linalg.cholesky(G).T
     except np.linalg.LinAlgError:
-        return False
-    return True
+        return None
+    return upper if dpocon(upper, 1.0)[0] > 1e-8 else None  # about the least eigenvalue

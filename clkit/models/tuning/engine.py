@@ -23,6 +23,15 @@ WORTH_A_THREAD = 0.02
 Scores: TypeAlias = tuple[Vector, Vector]  # each candidate's mean held-out loss, and its size
 
 
+def progress_text(done: int, points: int, pace: float) -> str:
+    """Such as "point 12 of 50, about 40 s left", if a point has lately taken `pace` seconds."""
+    if done >= points:
+        return f"point {done}"
+    left = pace * (points - done)
+    shown = f"{left / 60:.0f} min" if left > 100 else f"{max(left, 1):.0f} s"
+    return f"point {done} of {points}, about {shown} left"
+
+
 @dataclass(frozen=True)
 class Fold:
     scores: Iterator[Scores]  # one for each point of the grid
@@ -88,13 +97,7 @@ class Validation:
 
     @property
     def progress(self) -> str:
-        """Such as "point 12 of 50, about 40 s left"."""
-        done = self.curves.points
-        if done >= self.points:
-            return f"point {done}"
-        left = self.pace * (self.points - done)
-        shown = f"{left / 60:.0f} min" if left > 100 else f"{max(left, 1):.0f} s"
-        return f"point {done} of {self.points}, about {shown} left"
+        return progress_text(self.curves.points, self.points, self.pace)
 
     def run(self, on_progress: Callable[[float, str], object] | None = None) -> Curves:
         """Work to the end. Ctrl-C sets `interrupted` and keeps the whole points, if there are any."""

@@ -13,6 +13,7 @@ PATIENCE = 3  # points that must follow the least loss
 RISE = 0.01  # and the share of it by which the last must stand above it
 FALL = 0.002  # a loss that drops by a smaller share in one step has levelled out
 REACH = 10  # the steps in which a falling candidate must be able to take the lead
+LULL = 8  # points with no such drop, after which none is expected
 
 Place: TypeAlias = tuple[int, int]  # a candidate and a point
 
@@ -36,6 +37,11 @@ def is_falling(curves: Curves) -> bool:
     last = curves.mean[:, -1]
     drop = curves.mean[:, :-1].min(axis=1) - last
     return bool(((drop > FALL * last) & (last - REACH * drop < curves.mean.min())).any())
+
+
+def has_settled(curves: Curves, lull: int = LULL) -> bool:
+    """Whether the last `lull` points have gained nothing. With correlated columns a loss can pause."""
+    return curves.points > lull and bool(curves.mean[:, :-lull].min() <= (1 + FALL) * curves.mean.min())
 
 
 def damping(curves: Curves, rule: str, rows: float) -> Vector:

@@ -25,6 +25,7 @@ LOOSER, LOOSEST = 100, 1e-4  # a fold's fits only rank the penalties, so their g
 # Until a model has this many clusters, or half as many as rows, the points are cheap, and an error that
 # has risen can still fall again: features that matter only together enter after some that are noise.
 SMALL = 100
+FULL = 0.8  # clusters for each training row, at which the fit nearly interpolates and hardly moves again
 LOWEST, LOWEST_FROM_GRAM = 1e-9, 1e-6  # the α₁ below which rounding would spoil the certificate
 PARTING = 8  # the points within which two passing coefficients part again
 PERFECT = 1e-14  # of the first point's error
@@ -173,11 +174,14 @@ class Tuning:
     def _damped(self, rule: str, curves: Curves | None = None) -> Curves:
         return rules.damped(curves or self.curves, rule, self._rows(1))
 
+    def _is_perfect(self) -> bool:
+        return bool(self._damped("min").mean.min() <= PERFECT * self._shrunk.mean[:, 0].max())
+
     def _is_unfinished(self) -> bool:
         """Whether the error is still falling at the last point."""
-        curves = self._damped("min")
-        if curves.mean.min() <= PERFECT * self._shrunk.mean[:, 0].max():
+        if self._is_perfect():
             return False
+        curves = self._damped("min")
         # A refitted error stays level until the next feature enters, and so cannot show that one is coming.
         is_level = bool(curves.mean[:, -1].min() <= (curves.mean + curves.standard_error).min())
         return rules.is_falling(curves) or (is_level and rules.is_falling(self._damped("min", self._shrunk)))
@@ -196,10 +200,18 @@ class Tuning:
         self.uncertified = int(doubts[:, : both.points].sum())
 
     def _is_over(self) -> bool:
-        if self.curves.points >= self.alphas.shape[1]:
-            return not (self.adaptive and self._is_unfinished())
-        is_large = self.curves.mean_size[:, -1].max() >= min(SMALL, self._rows(0) / 2)
-        return self.adaptive and is_large and rules.has_turned(self._damped("min"))
+        beyond = self.curves.points - self.alphas.shape[1]
+        if not self.adaptive:
+            return beyond >= 0
+        curves, size, rows = self._damped("min"), self.curves.mean_size[:, -1].max(), self._rows(0)
+        is_full = size >= FULL * rows
+        if beyond > 0 and not (is_full or self._is_perfect()):
+            return (rules.has_turned(curves) or rules.has_settled(curves)) and not self._is_unfinished()
+        if beyond >= 0:
+            return not self._is_unfinished()
+        if is_full and rules.has_settled(curves, rules.PATIENCE) and not rules.is_falling(curves):
+            return True
+        return size >= min(SMALL, rows / 2) and rules.has_turned(curves)
 
     def _validation(
         self,
