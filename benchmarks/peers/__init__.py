@@ -6,9 +6,11 @@ coefficients of each penalty to the file `found`, and prints the seconds on the 
 """
 
 import argparse
+import contextlib
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -33,7 +35,7 @@ LADDERS = {
 
 class Timing(NamedTuple):
     seconds: float
-    gap: float  # the worst. If it is above TOL, the seconds are a lower bound.
+    gap: float  # if it is above TOL, the fit failed, and its seconds are a lower bound
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g}" if self.gap <= TOL else f"> {self.seconds:.3g} (gap {self.gap:.0e})"
@@ -44,9 +46,7 @@ def arguments(description: str | None, peers: tuple[str, ...], tables: tuple[str
     parser.add_argument("folder", type=Path, help="holds the tables that problems.py reads")
     parser.add_argument("--only", nargs="+", choices=tables, default=tables, help="the problems to run")
     parser.add_argument("--cpu", action="store_true", help="count processor time, as on a busy machine")
-    parser.add_argument(
-        "--patience", type=float, default=3.0, help="tighten no fit that took so many seconds"
-    )
+    parser.add_argument("--patience", type=float, default=6.0, help="seconds for each peer on each problem")
     for peer in peers:
         default = "Rscript" if peer == "glmnet" else sys.executable
         parser.add_argument(f"--{peer}", default=default, help=f"the interpreter that has {peer}, or 'none'")
@@ -78,31 +78,44 @@ def peer_time(peer: str, table: Table, betas: np.ndarray, options: argparse.Name
         _write(folder := Path(name), table, betas)
         command = [interpreter, str(script), name, table.loss, peer]
         try:
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
         except FileNotFoundError:
             return None
         with process:
-            return _search(process, folder, LADDERS[peer], table, betas, options)
+            if process.stdout and process.stdout.readline().strip() != b"ready":
+                return None
+            alarm = threading.Timer(options.patience, process.kill)
+            alarm.start()
+            timing = _search(process, folder, LADDERS[peer], table, betas, options)
+            alarm.cancel()
+            return timing
 
 
 def _search(
     process: Any, folder: Path, ladder: range, table: Table, betas: np.ndarray, options: argparse.Namespace
 ) -> Timing | None:
-    def fit(exponent: int) -> float:
-        print(f"1e-{exponent}", file=process.stdin, flush=True)
-        return float(process.stdout.readline().split()[options.cpu])
+    """The first fit that is certified, or else the last that ended before the peer was stopped."""
 
-    if process.stdout.readline().strip() != "ready":
-        return None
+    def fit(exponent: int) -> float | None:
+        with contextlib.suppress(OSError):
+            process.stdin.write(f"1e-{exponent}\n".encode())
+        answer = process.stdout.readline().split()
+        return float(answer[options.cpu]) if answer else None
+
     A, rest = with_intercept(table)
+    timing = None
     for exponent in ladder:
-        seconds, found = fit(exponent), np.fromfile(folder / "found").reshape(-1, A.shape[1])
-        gap = float(len(found) < len(betas))
-        for x, beta in zip(found, betas, strict=False):
-            gap = max(gap, clkit.solve(A, table.y, [0, beta], 0, x0=x, max_iter=0, **rest).gap)
-        if gap <= TOL or seconds > options.patience:
+        if (seconds := fit(exponent)) is None:
             break
-    return Timing(min([seconds, *(fit(exponent) for _ in range(2 * (seconds < 1)))]), gap)
+        found = np.fromfile(folder / "found").reshape(-1, A.shape[1])
+        gap = float(len(found) < len(betas))
+        for x, beta in zip(found[::-1], betas[: len(found)][::-1], strict=True):
+            if gap <= TOL:
+                gap = max(gap, clkit.solve(A, table.y, [0, beta], 0, x0=x, max_iter=0, **rest).gap)
+        if gap <= TOL:
+            return Timing(min(seconds, fit(exponent) or seconds, fit(exponent) or seconds), gap)
+        timing = Timing(seconds, gap)
+    return timing
 
 
 def _write(folder: Path, table: Table, betas: np.ndarray) -> None:
