@@ -7,7 +7,7 @@ two pools that take turns spin against each other.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
+from scipy.linalg.blas import dtrsv, strsv
 from scipy.sparse.linalg import LinearOperator, cg
 
 from clkit._typing import Matrix, Vector
@@ -17,6 +17,7 @@ from clkit.design.base import ColumnDesign
 Operator = Callable[[Vector], Vector]
 DIRECT_LIMIT = 4000  # the largest matrix that is factored afresh at every Newton step
 CG_LIMIT = 500
+PANEL = 64
 
 
 def factor(G: Matrix, shift: float = 0.0) -> Operator:
@@ -33,6 +34,27 @@ def factor(G: Matrix, shift: float = 0.0) -> Operator:
     else:
         return lambda v: v / diagonal
     return lambda v: dtrsv(upper, dtrsv(upper, v, trans=1), overwrite_x=True)
+
+
+def rough_factor(G: Matrix, shift: Vector) -> Operator:
+    """v ↦ (G + Diag(shift))⁻¹v in single precision, at half the cost. It may raise `LinAlgError`.
+
+    NumPy factors in double precision only, so the factor is built from products, a panel at a time.
+    """
+    units = 1 / np.sqrt(np.diagonal(G) + shift)
+    R = np.zeros(G.shape, np.float32)
+    for start in range(0, len(G), PANEL):
+        here, rest = slice(start, start + PANEL), slice(start, None)
+        rows = (G[here, rest] * units[rest] * units[here, None]).astype(np.float32)
+        np.fill_diagonal(rows, 1)
+        rows -= R[:start, here].T @ R[:start, rest]
+        R[here, rest] = np.linalg.inv(np.linalg.cholesky(rows[:, :PANEL])) @ rows
+
+    def solve(v: Vector) -> Vector:
+        size = float(np.abs(v := v * units).max()) or 1.0
+        return strsv(R.T, strsv(R.T, v / size, lower=1), lower=1, trans=1, overwrite_x=1) * (size * units)
+
+    return solve
 
 
 def conjugate_gradient(

@@ -101,8 +101,8 @@ def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monke
 def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
     problem = make(*shape, alpha1=1e-4)
     expected = certified(*problem)
-    monkeypatch.setattr(f"clkit.solvers.working_set.thresholds.{limit}", 1)
-    monkeypatch.setattr("clkit.solvers.working_set.rounds.Rounds._descend", lambda *_: iter(()))
+    for name, value in {limit: 1, "ADMM_SQUARES": 0}.items():
+        monkeypatch.setattr(f"clkit.solvers.working_set.thresholds.{name}", value)
     monkeypatch.setattr("clkit.solvers.working_set.rounds.least_room", lambda p: 50)
     result = certified(*problem)
     assert "first-order" in {record.phase for record in result.history}

@@ -11,8 +11,8 @@ class Balance:
     Reviews come at growing intervals, so factorisations are rare and σ settles.
     """
 
-    def __init__(self, review: int = 5) -> None:
-        self.review = review
+    def __init__(self) -> None:
+        self.review = 5
 
     def due(self, k: int) -> bool:
         return k >= self.review

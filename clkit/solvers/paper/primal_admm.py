@@ -10,11 +10,10 @@ from clkit.solvers.paper.balance import KAPPA, Balance, ratio
 from clkit.solvers.problem import Problem, Step, Steps
 
 
-def p_admm(problem: Problem, start: Step, sigma: float | None = None) -> Steps:
-    """A given σ is trusted for longer before its first review."""
+def p_admm(problem: Problem, start: Step) -> Steps:
     A, p = problem.design, problem.p
     solver = lru_cache(maxsize=1)(ShiftedSystems(A).primal)
-    sigma, balance = sigma or typical_square(A), Balance(20 if sigma else 5)
+    sigma, balance = typical_square(A), Balance()
     assert start.gradient is not None
     z = start.x
     y = start.gradient if z.any() else np.zeros(A.n)

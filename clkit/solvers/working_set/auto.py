@@ -9,11 +9,8 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from clkit.solvers.certificate import step_gap
-from clkit.solvers.paper.dual_admm import d_admm
 from clkit.solvers.problem import Problem, Step, Steps
-from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.pool import Pool
-from clkit.solvers.working_set.round import settle
 from clkit.solvers.working_set.rounds import Rounds
 
 EXACT = 1e-10  # a gap at which the clusters are settled
@@ -21,19 +18,16 @@ EXACT = 1e-10  # a gap at which the clusters are settled
 
 def auto(problem: Problem, start: Step, rounds: Rounds | None = None) -> Steps:
     """The points of a path share their `rounds`."""
-    rounds, at, relief = rounds or Rounds(problem), start, thresholds.ADMM_ROUNDS
+    rounds, at = rounds or Rounds(problem), start
     for number in itertools.count(1):
         at = Step(at.x, at.phase, False, number, at.newton, r=at.r, gradient=at.gradient)
-        found = None
-        if rounds.saturated and relief and step_gap(problem, at) > 0.1:
-            found, relief = (yield from _admm_round(problem, at)), relief - 1
-        found = found or (yield from _pool_round(problem, at)) or (yield from rounds.run(problem, at))
+        found = (yield from _pool_round(problem, at)) or (yield from rounds.run(problem, at))
         assert found.r is not None
         gradient = problem.gradient(found.r)
         at = Step(
             found.x, "round", False, number, found.newton, system=found.system, r=found.r, gradient=gradient
         )
-        yield at
+        yield replace(at, inner=True, objective=problem.objective(at.x, at.r)) if found.inner else at
 
 
 def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
@@ -57,20 +51,3 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
         if count % stride == 0:
             yield shown
     return shown
-
-
-def _admm_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
-    """A rough optimum on a pool by d-ADMM, or None if that is no better.
-
-    With nearly as many clusters as rows, each change of pattern forces others, and the polish crawls.
-    """
-    pool = Pool.of_size(whole, at, thresholds.ADMM_COLUMNS * len(whole.design.b))
-    if pool is None:
-        return None
-    problem = pool.problem(whole)
-    first = whole.objective(at.x, at.r)
-    for step in settle(problem, d_admm(problem, pool.gather(at)), 1000):
-        yield replace(step, x=at.x, outer=at.outer, newton=at.newton, objective=first)
-    if step.objective is None or not step.objective < first:
-        return None
-    return Step(pool.spread(step.x), "round", newton=at.newton, r=problem.design.residual(step.x))

@@ -97,7 +97,7 @@ class Descent:
             self.f.kernel, squares, p.sizes, p.labels, p.blocks.members, p.blocks.starts
         )
 
-    def run(self, p: BlockRegularizer, z: Vector, goal: float) -> Generator[Vector, None, Vector | None]:
+    def run(self, p: BlockRegularizer, z: Vector, goal: float) -> Generator[None, None, Vector | None]:
         """A point with no force above `goal`, or None once the polish looks quicker. It yields at times."""
         least: list[float] = []
         unreported = 0.0
@@ -117,7 +117,7 @@ class Descent:
                 break
             if (unreported := unreported + cost) > thresholds.SLICE:
                 unreported = 0.0
-                yield point
+                yield
         return None
 
     def _iterates(self, p: BlockRegularizer, z: Vector) -> Iterator[tuple[Vector, float]]:

@@ -49,7 +49,7 @@ def proximal_newton(work: Round, at: Step, is_last: bool) -> Steps:
         remainder = math.sqrt(abs(slope) / (objective or 1.0)) * min(drift, 1.0)
         if alpha == 0 or (alpha == 1 and remainder <= 0.1 * problem.tol + 1e-14):
             return
-        if alpha == 1 and not is_last and abs(slope) < thresholds.ROUGH * first and remainder > 1e-3:
+        if alpha == 1 and not is_last and abs(slope) < thresholds.EARLY * first and remainder > 1e-3:
             return
         loss = f.value(eta)
         yield work.report(loss + penalty, work.n_clusters)

@@ -43,16 +43,8 @@ class Pool:
         crowds = np.sum(totals * (p.rho * totals > 2 * p.beta))
         if 4 * SHARE * (len(support) + crowds) > p.n or len(np.unique(at.x[support])) > least_room(p):
             return None
-        return cls.of_size(whole, at, p.n // SHARE)
-
-    @classmethod
-    def of_size(cls, whole: Problem, at: Step, size: int) -> "Pool | None":
-        """None if so few columns leave no room beside the support."""
-        A, p, support = whole.design, whole.p, np.flatnonzero(at.x != 0)
-        assert isinstance(A, ColumnDesign) and at.gradient is not None
-        if size >= p.n:
-            return cls(p.n, Groups.singletons(np.arange(p.n)), A)
-        strength = _strength(at.x, support, at.gradient, p)
+        assert at.gradient is not None
+        strength, size = _strength(at.x, support, at.gradient, p), p.n // SHARE
         strength[support] = np.inf
         # Copies of a column tie, and must be all in or all out.
         weakest = np.partition(strength, -size)[-size]

@@ -5,7 +5,6 @@ p-ADMM places them. SSNAL takes the working sets that are too large for a Gram m
 the polish could not.
 """
 
-import itertools
 import math
 from collections.abc import Generator
 from dataclasses import replace
@@ -16,26 +15,12 @@ from clkit import _kernels
 from clkit._typing import Matrix, Vector
 from clkit.groups import Groups
 from clkit.solvers.certificate import step_gap
-from clkit.solvers.forms import WORTH_USING, best_form
+from clkit.solvers.forms import best_form
 from clkit.solvers.general.ssnal import ssnal
-from clkit.solvers.paper.primal_admm import p_admm
 from clkit.solvers.problem import Problem, Step, Steps
 from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.descent import Descent
-
-SETTLED = 1e-6
-ADMM_STEPS = 300
-
-
-def settle(problem: Problem, steps: Steps, limit: int) -> Steps:
-    """Every tenth step of a first-order method, until ten of them hardly change the objective."""
-    previous = math.inf
-    for step in itertools.islice(steps, 9, limit, 10):
-        objective = problem.objective(step.x)
-        yield Step(step.x, step.phase, True, step.outer, sigma=step.sigma, objective=objective)
-        if abs(objective - previous) < SETTLED * objective:
-            return
-        previous = objective
+from clkit.solvers.working_set.splitting import Splitting
 
 
 class Round:
@@ -47,6 +32,7 @@ class Round:
         self.z = at.x[groups.leaders]
         self._polish: tuple[_kernels.Polish, Matrix, Vector] | None = None  # with its Hessian and its point
         self._descent: Descent | None = None
+        self._splitting = Splitting()
         self._trail: list[tuple[float, Vector]] = []  # the penalty's size and the optimum, at earlier points
         self._begin(whole, at)
 
@@ -81,16 +67,7 @@ class Round:
         """Try coordinate descent, until no force is above `goal`. Keep its point only if it got there."""
         p = self.problem.p.as_blocks()
         self._descent = self._descent or Descent(self.problem.design, p, on_columns)
-        run, first = self._descent.run(p, self.guess(), goal), None
-        while True:
-            try:
-                next(run)
-            except StopIteration as end:
-                if end.value is not None:
-                    self.z, self.gradient, self._polish = end.value, None, None
-                return end.value is not None
-            first = first or replace(self.report(self.problem.objective(self.z), None), phase="first-order")
-            yield first
+        return (yield from self._attempt(self._descent.run(p, self.guess(), goal)))
 
     def polish(self, budget: float = math.inf) -> Generator[Step, None, bool]:
         """Run the active-set method for about `budget` operations. Return whether it finished."""
@@ -123,17 +100,29 @@ class Round:
                     self.report(objective, polish.n_clusters), x=self.groups.spread(start, self.whole.p.n)
                 )
 
-    def place_clusters(self) -> Generator[Step, None, bool]:
-        """Try p-ADMM, which is quick on well-conditioned data. Keep its point only if it was."""
-        problem = best_form(self.problem, len(self.groups), WORTH_USING)
-        first = problem.objective(self.z)
-        # σ converts the units of x to those of the penalty's slope.
-        sigma = 2 * problem.p.reach / float(np.abs(self.z[self.z != 0]).mean()) if self.z.any() else None
-        for step in settle(problem, p_admm(problem, problem.step_at(self.z), sigma), ADMM_STEPS):
-            yield self.report(first, None, step)
-        if works := step.outer < ADMM_STEPS and step.objective is not None and step.objective < first:
-            self.z, self.gradient = step.x, None
-        return works
+    def place_clusters(self, goal: float, objective: float | None = None) -> Generator[Step, None, bool]:
+        """Try ADMM, until the forces are within `goal`. Keep its point only if it got near that."""
+        if not self.z.any():  # which gives no unit for σ
+            return False
+        problem = best_form(self.problem, len(self.groups), 0)
+        gradient = problem.gradient(problem.design.residual(self.z))
+        y = gradient / max(problem.p.as_blocks().dual_norm(gradient), 1.0)
+        start = guess if (guess := self.guess()).any() else self.z
+        return (yield from self._attempt(self._splitting.run(problem, start, y, goal), objective))
+
+    def _attempt(
+        self, run: Generator[None, None, Vector | None], objective: float | None = None
+    ) -> Generator[Step, None, bool]:
+        """Show z while a method runs, and then take the method's point if it found one."""
+        while True:
+            try:
+                next(run)
+            except StopIteration as end:
+                if end.value is not None:
+                    self.z, self.gradient, self._polish = end.value, None, None
+                return end.value is not None
+            objective = objective or self.problem.objective(self.z)
+            yield replace(self.report(objective, None), phase="first-order")
 
     def augmented_lagrangian(self, target: float) -> Steps:
         """Run SSNAL until the restricted problem's gap is below `target`, or stops falling."""

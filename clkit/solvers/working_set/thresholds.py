@@ -2,13 +2,23 @@
 
 GRAM_LIMIT = 5000  # the largest working set whose Gram matrix is formed
 SPARSE_LIMIT = 1500  # or this, if the columns are so sparse that CG is far cheaper
-MANY_ROWS = 1200  # with fewer, the polish wins even when the clusters nearly number the rows
-ADMM_ROUNDS, ADMM_COLUMNS = 3, 6  # rounds at most, and their columns for each row
-CROWD = 600  # a smaller working set is never worth p-ADMM
+MANY_ROWS = 300  # with fewer, the polish wins even when the clusters nearly number the rows
+SIGMA = 0.35
+STALLING = 0.7
+PLACED = 1e-4
+SATURATED = 0.6
+FINE = 1e-5
+ROUGH = 5e-4
+FALL = 0.3
+SURPLUS = 1.6
+FAR = 1e-2
+ADMM_SQUARES = 150
+THIN = 600
+CROWD = 400  # a smaller working set is never worth p-ADMM
 SMALL_BLOCK = 64
 STALE = 0.3
 COSTLY_HESSIAN = 1e7
-ROUGH = 0.1
+EARLY = 0.1
 ANDERSON_DEPTH = 12
 SWEEPS = 3
 SPARSE_ENTRY = 15
