@@ -13,22 +13,27 @@ NOT_CONVERGED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def command(function: Callable[..., int]) -> Callable[..., None]:
-    """A parameter whose type is a dataclass stands for that class's fields, each one an option."""
+    """A parameter whose type is a dataclass stands for that class's fields, each one an option.
+
+    Two such classes may share a field, and the first one then describes it.
+    """
     parameters: list[inspect.Parameter] = []
     bundles = {}
+    shared: set[str] = set()
     for parameter in inspect.signature(function).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             fields = inspect.signature(parameter.annotation).parameters  # type: ignore[arg-type]
             bundles[parameter.name] = parameter.annotation, list(fields)
-            parameters.extend(fields.values())
+            parameters.extend(field for name, field in fields.items() if name not in shared)
+            shared.update(fields)
         else:
             parameters.append(parameter)
 
     def run(**values: Any) -> None:
         try:
             for name, (bundle, fields) in bundles.items():
-                values[name] = bundle(**{field: values.pop(field) for field in fields})  # type: ignore[operator]
-            status = function(**values)
+                values[name] = bundle(**{field: values[field] for field in fields})  # type: ignore[operator]
+            status = function(**{name: value for name, value in values.items() if name not in shared})
         except BrokenPipeError:
             raise
         except (ValueError, OSError, ImportError, MemoryError) as error:

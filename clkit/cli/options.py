@@ -65,7 +65,7 @@ class Output:
     ] = None
     plot: Annotated[Path | None, option("Output", "Save a figure as .png, .svg or .pdf.")] = None
 
-    def check(self, data: settings.Data) -> None:
+    def check(self, data: settings.Table) -> None:
         for destination, suffixes in ((self.out, (".json", ".csv")), (self.plot, (".png", ".svg", ".pdf"))):
             if destination:
                 check_destination(destination, suffixes, [data.file])

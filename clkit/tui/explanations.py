@@ -13,7 +13,7 @@ class Explanation:
 
 
 EVERYWHERE = {
-    "1 to 4": "Solve, Compare, Path, Learn",
+    "1 to 5": "Solve, Compare, Path, Learn, Groups",
     "o  d": "open a file or an example; change how it is read and modelled",
     "e": "edit the values at the top",
     "tab  z": "go to the next panel; enlarge it, or put it back",
@@ -125,4 +125,32 @@ LEARN = Explanation(
         "It is halved until ψ falls enough.",
     },
     {"← →": "the previous or the next step", "home  end": "the first or the last"},
+)
+
+GROUPS = Explanation(
+    "↑↓ pick a column; enter changes its role. ← → try simpler or richer models.",
+    "This page runs clkit fit. A penalty first pulls the levels of each factor together, and is let go step "
+    "by step. Levels that stay close are then merged. Rows that the fit did not see decide where both stop.",
+    {
+        "Columns": "From the one that moves the prediction most to those with no effect, which dropped out.",
+        "Levels": "Levels with one mark and colour are a group, and share an effect. It is measured from "
+        "the base, the group with the most rows, with all else equal: as a difference, or as a ratio of "
+        "odds or of rates. While the search runs, you see one fold's model, measured from its mean.",
+        "Stable": "How well the folds, each fitted without some of the rows, found the same group. 100% is "
+        "exactly, every time.",
+        "Held-out error": "The error on rows that were left out of the fit, at each step of the penalty. It "
+        "is the root mean squared error, the log loss for classes, or the mean deviance for counts.",
+        "Models": "The best model found of each size, which is its number of parameters. The status line "
+        "compares its error with that of the ungrouped model, in which every level has its own effect.",
+        "Believe it?": "The groups are the result of a search, and have no proof. Trust those that are "
+        "stable, and that last in the models nearby. A level with few rows joins a group on little "
+        "evidence. An effect is an association, and need not be a cause.",
+    },
+    {
+        "↑ ↓  enter": "pick a column; change its role, or make it the target or the exposure",
+        "← →  b": "a simpler or a richer model; back to the chosen one",
+        "r  s  x": "replay the search; fit again; stop",
+        "w": "save the model on show, its report or its table of groups",
+        "c": "the clkit fit command, what it prints, and the notes on the data",
+    },
 )

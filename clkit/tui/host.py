@@ -5,7 +5,9 @@ from typing import Protocol, TypeVar, cast
 
 from textual.dom import DOMNode
 
-from clkit.tui.jobs import Job
+from clkit.settings import Data, Inquiry
+from clkit.tui.inquiry import Posed
+from clkit.tui.jobs import Job, Jobs
 from clkit.tui.request import Request, Setup
 from clkit.tui.results import Model
 
@@ -15,7 +17,19 @@ Found = TypeVar("Found")
 class Host(Protocol):
     request: Request
     setup: Setup | None
-    opening: str  # what is being read, and how far that has come
+    inquiry: Inquiry
+    posed: Posed | None
+    jobs: Jobs
+
+    @property
+    def opening(self) -> str:
+        """What is being read for the page in view, and how far that has come."""
+
+    def open(self, table: Data | Inquiry | None) -> None:
+        """Read a table, for the pages that solve or for Groups. The old one stays until the new is good."""
+
+    def catch_up(self) -> None:
+        """Read the table for the page in view, if it was last opened for a page of the other kind."""
 
     def work(self, run: Callable[[Job], object], paused: bool = False) -> Job:
         """Start a job on the present problem, which a change of problem cancels."""

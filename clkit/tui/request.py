@@ -13,7 +13,7 @@ from clkit._typing import Vector
 from clkit.models.fitting.penalties import ALPHA1, FUSION
 from clkit.models.loading import Study
 from clkit.models.tuning.grids import FUSIONS
-from clkit.settings import Data, Penalty, Solver
+from clkit.settings import Data, Inquiry, Penalty, Solver
 
 _RUNGS = (1, 1.5, 2, 3, 5, 7)
 
@@ -114,6 +114,10 @@ class Request:
             words += [word for fusion in search.fusions for word in ("--fusion", spell(fusion))]
         words += ["--rule", search.rule] * (search.rule != Search.rule) + ["--no-refit"] * (not search.refit)
         return shlex.join(["clkit", "cv", *words])
+
+
+def fit_command(inquiry: Inquiry) -> str:
+    return shlex.join(["clkit", "fit", *_words(inquiry)])
 
 
 def _words(bundle: Any) -> Iterator[str]:

@@ -12,7 +12,7 @@ from clkit.models.loading import Study
 from clkit.report.model_file import save_model
 from clkit.report.summary import describe_fit, write_coefficients
 from clkit.report.tables import fit_report
-from clkit.settings import Data
+from clkit.settings import Data, Table
 from clkit.tui.request import Setup
 
 FIGURES = {".png": "a figure", ".svg": "a figure, as vectors", ".pdf": "a figure, for print"}
@@ -24,7 +24,7 @@ class Outcome(Protocol):
     KINDS: ClassVar[Mapping[str, str]]  # what each suffix saves
 
     @property
-    def data(self) -> Data: ...
+    def data(self) -> Table: ...
 
     @property
     def doubt(self) -> str:

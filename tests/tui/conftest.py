@@ -10,7 +10,7 @@ import pytest
 
 from clkit.solvers.methods import METHODS
 from clkit.tui.app import ClkitApp
-from clkit.tui.pages import problem, solve
+from clkit.tui.pages import groups, solve, working
 from clkit.tui.request import Request
 
 
@@ -48,11 +48,12 @@ class User:
 def drive(monkeypatch, tmp_path):
     """drive(script, request) runs `await script(user)` in an empty folder, with the pacing sped up."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(problem, "DRAWING_SHARE", 10)
+    monkeypatch.setattr(working, "DRAWING_SHARE", 10)
     monkeypatch.setattr(solve, "PACE", 0.02)
+    monkeypatch.setattr(groups, "PACE", 0)
 
-    def run(script, request=None, size=(80, 24), tour=False, out=None):
-        app = ClkitApp(request or Request().toured(), tour, out)
+    def run(script, request=None, size=(80, 24), **options):
+        app = ClkitApp(request or Request().toured(), **options)
 
         async def session():
             async with app.run_test(size=size) as pilot:

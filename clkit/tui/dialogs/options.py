@@ -13,18 +13,20 @@ from textual.events import DescendantFocus
 from textual.widgets import Checkbox, Input, Label, Static
 
 from clkit.report.text import printable
-from clkit.settings import Data
+from clkit.settings import Data, Inquiry
 from clkit.tui.dialogs.dialog import Dialog
 from clkit.tui.widgets.fields import Tick
 from clkit.tui.wording import field_label, in_own_words
 
 _FOR_EXAMPLES = {"k", "m", "seed"}
+_WITH_COMMAS = {"ordinal", "together"}  # one entry of these is itself a list
+_PANELS = ("Model", "Columns", "Data", "Reading")
 _ANSWERS = {"yes": True, "no": False}
 
 
 @dataclasses.dataclass(frozen=True)
 class Option:
-    """One field of `Data`, so that a new flag of the commands is a new line of the form."""
+    """One field of `Data` or `Inquiry`, so that a new flag of the commands is a new line of the form."""
 
     name: str
     kind: Any
@@ -33,11 +35,16 @@ class Option:
 
     @property
     def help(self) -> str:
-        return self.flag.help.replace("may be repeated", "put commas between several")
+        text = self.flag.help.replace("may be repeated", "put commas between several")
+        return text + " Put semicolons between several." * (self.separator == ";")
+
+    @property
+    def separator(self) -> str:
+        return ";" if self.name in _WITH_COMMAS else ","
 
     def spell(self, value: Any) -> str:
         if isinstance(value, list | tuple):
-            csv.writer(line := io.StringIO(), lineterminator="").writerow(value)
+            csv.writer(line := io.StringIO(), delimiter=self.separator, lineterminator="").writerow(value)
             return line.getvalue()
         if isinstance(value, bool):
             return "yes" if value else "no"
@@ -48,7 +55,11 @@ class Option:
         if (not word and self.name != "delimiter") or not text:
             return self.default
         if self.kind == list[str]:
-            return [item for item in next(csv.reader([word], skipinitialspace=True)) if item]
+            return [
+                item
+                for item in next(csv.reader([word], delimiter=self.separator, skipinitialspace=True))
+                if item
+            ]
         if self.kind is bool:
             if word.lower() not in _ANSWERS:
                 raise ValueError(f"“{label}” must be yes, no or empty, not {word!r}.")
@@ -60,20 +71,21 @@ class Option:
         return word.replace("\\t", "\t") if self.name == "delimiter" and word else word or text
 
 
-def options_for(data: Data) -> list[Option]:
+def options_for(data: Data | Inquiry) -> list[Option]:
     """Those that apply to this file or example: the model's first, and then the data's and the reading's."""
-    hints, found = typing.get_type_hints(Data, include_extras=True), []
-    for field in dataclasses.fields(Data):
+    hints, found = typing.get_type_hints(type(data), include_extras=True), []
+    for field in dataclasses.fields(data):
         kind, flag = typing.get_args(hints[field.name])
         if field.name in ("file", "example"):
             continue
-        if flag.rich_help_panel == "Model" or (field.name in _FOR_EXAMPLES) == (data.file is None):
+        always = _PANELS[: 3 if isinstance(data, Inquiry) else 1]
+        if data.file is None if field.name in _FOR_EXAMPLES else data.file or flag.rich_help_panel in always:
             plain = next(part for part in typing.get_args(kind) or [kind] if part is not type(None))
             found.append(Option(field.name, plain, field.default, flag))
-    return sorted(found, key=lambda option: ("Model", "Data", "Reading").index(option.flag.rich_help_panel))
+    return sorted(found, key=lambda option: _PANELS.index(option.flag.rich_help_panel))
 
 
-class Options(Dialog[Data]):
+class Options(Dialog[Data | Inquiry]):
     AUTO_FOCUS = "Input, Checkbox"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "apply", "Read again", priority=True),
@@ -81,7 +93,7 @@ class Options(Dialog[Data]):
         Binding("down", "app.focus_next", show=False, priority=True),
     ]
 
-    def __init__(self, data: Data) -> None:
+    def __init__(self, data: Data | Inquiry) -> None:
         super().__init__(f"How to read and model {data.file.name if data.file else data.example}")
         self.data, self.options = data, {option.name: option for option in options_for(data)}
 
@@ -102,7 +114,7 @@ class Options(Dialog[Data]):
     def on_descendant_focus(self, event: DescendantFocus) -> None:
         if option := self.options.get(event.widget.id or ""):
             ticked = " Space ticks it." * isinstance(event.widget, Checkbox)
-            self.query_one("#meaning", Static).update(option.help + ticked)
+            self.query_one("#meaning", Static).update(in_own_words(option.help, hint=False) + ticked)
 
     def _value(self, option: Option) -> Any:
         field, before = self.query_one(f"#{option.name}"), getattr(self.data, option.name)
@@ -115,8 +127,8 @@ class Options(Dialog[Data]):
         try:
             values = {name: self._value(option) for name, option in self.options.items()}
             data = dataclasses.replace(self.data, **values)
-            _ = data.origin, data.recipe  # these check the options
+            _ = data.question if isinstance(data, Inquiry) else (data.origin, data.recipe)  # these check it
         except ValueError as error:
-            self.complain(in_own_words(str(error)).partition(" Press d")[0])
+            self.complain(in_own_words(str(error), hint=False))
         else:
             self.dismiss(data)

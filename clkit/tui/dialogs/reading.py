@@ -68,7 +68,11 @@ class Details(Dialog[None]):
     def body(self) -> ComposeResult:
         with Reader():
             yield Static(printable(self.command), id="shell", markup=False)
-            notes = "\n".join(f"• {printable(in_own_words(note))}" for note in self.notes)
+            notes = (
+                in_own_words("".join(f"• {printable(note)}\n" for note in self.notes))
+                .replace("\n ", "\n")
+                .strip()
+            )
             for part in (*[Text(notes)] * bool(notes), *self.parts):
                 yield Static(part, classes="paragraph")
 

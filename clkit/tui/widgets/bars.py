@@ -14,7 +14,7 @@ from textual.widgets import Static
 
 from clkit.tui.look import palette
 
-PAGES = ("solve", "compare", "path", "learn")
+PAGES = ("solve", "compare", "path", "learn", "groups")
 TABS_WIDTH = 9 + sum(len(page) + 4 for page in PAGES)  # with the name before them, and the padding after
 ROOMY = "roomy"  # the id of a key that the footer lists only if there is room for all
 

@@ -77,7 +77,8 @@ class Rows(Widget, can_focus=True):
 
     def _place(self, cursor: int) -> None:
         self.cursor = max(min(cursor, self.count - 1), 0)
-        top = min(max(self._top, self.cursor - self._room + 1), self.cursor)
+        margin = int(self._room > 3)  # the cursor's neighbours stay in view
+        top = min(max(self._top, self.cursor + margin - self._room + 1), self.cursor - margin)
         self._top = max(min(top, self.count - self._room), 0)
         self.refresh()
 
