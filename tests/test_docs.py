@@ -11,6 +11,7 @@ from sklearn.datasets import dump_svmlight_file
 from typer.testing import CliRunner
 
 from clkit.cli.app import app
+from clkit.data import example_table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -40,6 +41,9 @@ def files(tmp_path, monkeypatch, rng):
         price=X @ [2, 2, -1] + rng.normal(size=60)
     )
     table.to_csv("prices.csv", index=False)
+    example_table("rents", m=200).to_pandas().to_csv("rent.csv", index=False)
+    claims = {"age": rng.integers(18, 80, 60), "years": rng.uniform(1, 2, 60), "claims": rng.poisson(1, 60)}
+    pd.DataFrame(claims).to_csv("claims.csv", index=False)
     for folder in ("sales", "libsvm"):
         Path(folder).mkdir()
     for part in (0, 1):

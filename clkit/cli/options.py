@@ -73,7 +73,7 @@ class Output:
 
 def _checked_jobs(jobs: int) -> int:
     if jobs == 0:
-        raise typer.BadParameter("--jobs must be a positive number, or -1 for every core.")
+        raise typer.BadParameter("It must be a positive number, or -1 for every core.")
     return jobs
 
 

@@ -128,7 +128,7 @@ def test_rows_with_one_label_share_a_fold(run, shops):
     errors = [
         run.json("fit", "shops.csv", "--folds", 4, *flags)["cv"] for flags in (["--groups", "label"], [])
     ]
-    assert errors[0]["folds"] == 4
+    assert errors[0]["n_splits"] == 4
     assert errors[0]["error"] > 4 > 1 > errors[1]["error"]
 
 

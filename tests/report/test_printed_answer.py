@@ -35,13 +35,13 @@ def test_columns_come_by_importance_then_the_dropped_ones_then_the_errors(answer
         "2 columns dropped out",
         "colour",
         "Some folds kept: shop",
-        "Held-out root mean squared error, over 6 folds",
+        "Held-out root mean squared error, by cross-validation",
         "error parameters model",
         "1.250 3 these groups",
         "1.500 7 ungrouped: an effect for every level and number",
         "3.000 1 no model: the same for every row",
     ]
-    assert "2 of 4 columns have an effect on y" in words(answer)
+    assert "2 of 4 columns matter for y" in words(answer)
     assert "at average numbers, y is 1.000." in words(answer)
 
 
@@ -80,6 +80,13 @@ def test_hundreds_of_levels_and_numbers_fit_a_few_screens_unless_all_are_asked_f
 
 def test_no_groups_is_said_plainly(answers):
     assert "No groups were found" in words(answers(answers.factor("town", {"a": 0, "b": 0})))
+
+
+def test_a_baseline_that_predicts_better_is_pointed_out(answers):
+    town = answers.factor("town", {"a": 0, "b": 1})
+    assert "predicts" not in words(answers(town, ungrouped=1.24))
+    assert "The ungrouped model predicts better" in words(answers(town, ungrouped=1.0))
+    assert "no better than no model" in words(answers(town, no_model=1.2))
 
 
 def test_names_stay_text(answers):

@@ -65,9 +65,9 @@ def _body(answer: Answer) -> Iterator[Element]:
         lines = (_tag("p", line) for line in sentences.dropped_names(gone))
         yield _tag("section", _tag("h2", f"{counted(len(gone), 'column')} dropped out"), *lines)
     errors = [(error, size, name) for name, error, size in sentences.comparison(answer)]
-    yield _tag(
-        "section", _tag("h2", sentences.error_title(answer)), _table(("error", "parameters", "model"), errors)
-    )
+    doubts = (_tag("p", doubt, class_="warning") for doubt in sentences.doubts(answer))
+    table = _table(("error", "parameters", "model"), errors)
+    yield _tag("section", _tag("h2", sentences.error_title(answer)), table, *doubts)
     notes = _tag("ul", *(_tag("li", printable(note)) for note in answer.notes))
     yield _tag("section", _tag("h2", "How to read this"), *(_tag("p", text) for text in READING))
     yield _tag("section", _tag("h2", "How the table was read"), notes)

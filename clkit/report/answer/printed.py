@@ -32,6 +32,7 @@ def printed(name: str, answer: Answer, everything: bool = False) -> Group:
     for model, error, size in sentences.comparison(answer):
         errors.add_row(error, size, model)
     parts += ["", _section(sentences.error_title(answer), "", errors)]
+    parts += [Text(doubt, "yellow") for doubt in sentences.doubts(answer)]
     if found:
         parts += ["", Text(sentences.STABILITY, "dim")]
     for warning in answer.warnings:

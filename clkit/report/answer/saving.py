@@ -29,7 +29,7 @@ def describe_answer(answer: Answer) -> dict[str, Any]:
         "dropped": [column.name for column in dropped(model)],
         "cv": {
             "measure": answer.family.measure,
-            "folds": answer.n_splits,
+            "n_splits": answer.n_splits,
             "error": model.error,
             "ungrouped": answer.ungrouped,
             "no_model": answer.no_model,

@@ -8,6 +8,7 @@ from clkit.report.answer.effects import SCALES, figure
 from clkit.report.answer.findings import Numbers, dropped, listed
 from clkit.report.text import counted, printable
 
+CLEARLY = 0.95  # an error below this share of another is clearly less
 STABILITY = (
     "Stability says how well the folds, each fitted without some of the rows, found the same group: "
     "100% is exactly, every time."
@@ -40,8 +41,8 @@ def verdict(answer: Answer) -> str:
     model = answer.model
     total, on = len(model.encoder.columns), outcome(model, answer.family.name)
     if not (count := total - len(dropped(model))):
-        return f"No groups were found: no column has an effect on {on} that holds on held-out rows."
-    return f"{count:,} of {counted(total, 'column')} {'has' if count == 1 else 'have'} an effect on {on}."
+        return f"No groups were found: these rows do not show that any column matters for {on}."
+    return f"{count:,} of {counted(total, 'column')} {'matters' if count == 1 else 'matter'} for {on}."
 
 
 def baseline(answer: Answer) -> str:
@@ -78,7 +79,7 @@ def dropped_names(columns: list[ColumnGroups], most: int | None = None) -> list[
 
 
 def error_title(answer: Answer) -> str:
-    return f"Held-out {answer.family.measure}, over {counted(answer.n_splits, 'fold')}"
+    return f"Held-out {answer.family.measure}, by cross-validation"
 
 
 def comparison(answer: Answer) -> list[tuple[str, str, str]]:
@@ -91,3 +92,13 @@ def comparison(answer: Answer) -> list[tuple[str, str, str]]:
         ("no model: the same for every row", answer.no_model, 1),
     ]
     return [(name, figure(error, 4), f"{size:,}") for name, error, size in rows if error is not None]
+
+
+def doubts(answer: Answer) -> list[str]:
+    """What the comparison of errors has against the groups."""
+    model = answer.model
+    if answer.ungrouped is not None and answer.ungrouped < CLEARLY * model.error:
+        return ["The ungrouped model predicts better, so these groups hide some real differences."]
+    if answer.no_model is not None and model.n_parameters > 1 and answer.no_model <= model.error:
+        return ["This predicts no better than no model, so its effects may be chance."]
+    return []
