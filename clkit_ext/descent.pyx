@@ -5,7 +5,7 @@ A factor is solved by splitting. Put its levels at their common best value, and 
 gains most by rising. At the optimum that set lies above the others, so the penalty between the two
 is linear, and each part is the same problem again. That costs a sort for each split.
 
-Reference twin: `fuse_levels`.
+Reference twin: `levels.fuse_levels`.
 """
 
 import numpy as np

@@ -4,7 +4,7 @@ With values v and their covariance V, making clusters i and j equal raises the q
 Wald's statistic (v_i − v_j)² / (V_ii + V_jj − 2V_ij), and changes v and V by rank one. t clusters
 cost t³/3 operations in all.
 
-Reference twin: `merge_clusters`.
+Reference twin: `levels.merge_clusters`.
 """
 
 import numpy as np

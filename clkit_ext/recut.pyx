@@ -4,7 +4,7 @@ The cut minimises twice the quadratic, plus `price` for each group, less log_gam
 are runs of the levels, sorted by their own best effects, and dynamic programming finds the best
 runs. A nominal factor is cut only at 2·PLACES places, so past that its cost is that of a sort.
 
-Reference twin: `best_cut`.
+Reference twin: `levels.best_cut`.
 """
 
 import numpy as np

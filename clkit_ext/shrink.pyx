@@ -5,7 +5,7 @@ If the effects have the variance v, the z_k are independent with the variances v
 mean. That gives the odds of each v on a list, and the effect of level k is then normal, with the
 mean z_k·v / (v + e_k). A factor of K levels costs K operations for each variance.
 
-Reference twin: `shrink_levels`.
+Reference twin: `levels.shrink_levels`.
 """
 
 import numpy as np

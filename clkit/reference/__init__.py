@@ -24,6 +24,7 @@ returns is 0-based. Arguments may be lists, and are never changed. β = 0 and ρ
 | beyond  | certificate          | the two-sided form of p, p°, the certified gap   |
 | beyond  | pattern              | forces, splits and the polish                    |
 | beyond  | rounds               | the working set                                  |
+| beyond  | levels               | the steps that group a factor's levels           |
 """
 
 from .augmented_lagrangian import Iterate, SsnalResult, ssnal
