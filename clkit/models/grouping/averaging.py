@@ -10,6 +10,7 @@ import numpy as np
 from clkit import _kernels
 from clkit._typing import Vector
 from clkit.models.grouping.sample import LEAST_NOISE, Sample
+from clkit.models.grouping.terms import NUMBER
 
 SWEEPS, SETTLING = 100, 25  # in all, and those before the average starts
 SPACING = 3.0  # between one variance and the next
@@ -33,13 +34,16 @@ def averaged(sample: Sample, x: Vector, noise: float) -> tuple[Vector, float]:
     classes = np.where(terms.kept, 2, np.arange(len(terms.kept)) >= terms.n_numbers)  # number, factor, kept
     members = np.eye(3)[:, classes]
     odds, means, noises = np.zeros(tolerated.shape), np.zeros(terms.n), list[float]()
+    # A number's draws follow its sign, so that turning a column round only turns its effect round.
+    turned = (local.quadratic.all_forces() + local.weights * x < 0) & (terms.kinds[terms.owners] == NUMBER)
+    turned[0] = False
     for sweep in range(SWEEPS):
         if sweep == SETTLING:
             means[:], noises = 0, []
         tallies = members @ odds + imagined
         tallies[2] = variances == variances[-1]
         odds = tallies[classes] * (tolerated >= noise)
-        uniforms, normals = rng.random(len(odds)), rng.standard_normal(terms.n)
+        uniforms, normals = rng.random(len(odds)), rng.standard_normal(terms.n) * (1 - 2 * turned)
         _kernels.shrink(local.quadratic, variances, odds, noise, uniforms, normals, means)
         noise = sample.family.noise or max(local.dispersion(), LEAST_NOISE)
         noises.append(noise)

@@ -14,8 +14,8 @@ from clkit.models.grouping.candidates import REFIT_PRICES, SHARP, SOURCES, USUAL
 WILD = 9.0  # times the best model's mean loss, which for squared errors is three standard deviations
 # The usual price: a parameter must lower the deviance by the first share of it, or by the second share
 # of what the whole model gains, if that is less.
-OF_LOSS, OF_GAIN = 0.0005, 0.02
-LEAST_PRICE, MOST_PRICE = 0.06, 2.0
+OF_LOSS, OF_GAIN = 0.0005, 0.01
+LEAST_PRICE, MOST_PRICE = 0.04, 2.0
 CHANCE = 7.0  # the best of the candidates seldom gains more than this on pure noise
 DOUBT = 3.0  # any other price must be seen to gain this much over the usual one
 # A few sharp groups are the better answer, unless they lose more than this, or than this share of the gain.
@@ -56,4 +56,5 @@ def choose(deviances: Vector, sizes: Vector, price: float) -> int:
     charges += DOUBT * (np.arange(rows.shape[1]) != USUAL)
     charges[:, SHARP] -= lead
     refits = np.full(len(REFIT_PRICES), price * rows[:, USUAL].max() + DOUBT - lead)
+    refits[:-1] += DOUBT
     return int(np.argmin(deviances[:-1] + np.append(charges, refits)))
