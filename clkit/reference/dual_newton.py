@@ -88,4 +88,5 @@ def ssn(
     value = partial(psi, A, b, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
     gradient = partial(grad_psi, A, b, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
     V = partial(hessian_psi, A, beta=beta, rho=rho, x_tilde=x_tilde, sigma=sigma)
-    yield from newton_steps(value, gradient, V, xi, lambda v: v @ v + x_tilde @ (x_tilde / sigma), mu, delta)
+    constant = float(x_tilde @ (x_tilde / sigma))
+    yield from newton_steps(value, gradient, V, xi, lambda v: float(v @ v) + constant, mu, delta)

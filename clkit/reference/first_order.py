@@ -46,7 +46,7 @@ def d_admm(
     for sigma in positive_numbers("sigmas", sigmas):
         right = -b + A @ (x - sigma * u)
         if L is None:
-            xi = np.linalg.solve(np.eye(m) + sigma * A @ A.T, right)
+            xi = np.linalg.solve(np.eye(m) + sigma * A @ A.T, right).astype(float)
         else:
             xi = (right + sigma * (L * xi - A @ (A.T @ xi))) / (1 + sigma * L)
         u = prox_conjugate(x / sigma - A.T @ xi, beta, rho)
@@ -68,7 +68,7 @@ def p_admm(
     _check_kappa(kappa)
     z, y = np.zeros(n), np.zeros(n)
     for sigma in positive_numbers("sigmas", sigmas):
-        x = np.linalg.solve(sigma * np.eye(n) + A.T @ A, A.T @ b + sigma * z + y)
+        x = np.linalg.solve(sigma * np.eye(n) + A.T @ A, A.T @ b + sigma * z + y).astype(float)
         z = prox(x - y / sigma, beta / sigma, rho / sigma)
         y = y - kappa * sigma * (x - z)
         yield x, z.copy(), y.copy()

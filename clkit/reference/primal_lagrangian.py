@@ -33,7 +33,7 @@ def p_ssnal(
         U = partial(hessian_phi, A, beta=beta, rho=rho, y_tilde=y_k, sigma=sigma)
 
         # Step 1: minimise φ_k. (A2) needs z and y, so steps 2 and 3 are tried at each Newton step.
-        for x in newton_steps(value, gradient, U, x_k, size=lambda _: b @ b):
+        for x in newton_steps(value, gradient, U, x_k, size=lambda _: float(b @ b)):
             z = prox(x - y_k / sigma, beta / sigma, rho / sigma)
             y = y_k - sigma * (x - z)
             if norm(gradient(x)) <= epsilon / sigma * min(1, norm(np.concatenate([x, z, y]) - before)):
