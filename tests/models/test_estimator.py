@@ -109,7 +109,7 @@ def test_a_warm_start_saves_steps(table):
 
 
 def test_wide_sparse_data_are_centred_without_being_filled_in(rng):
-    X = sp.random_array((100_000, 200_000), density=1e-5, rng=rng, format="csr")  # 160 GB if dense
+    X = sp.random_array((100_000, 200_000), density=1e-5, random_state=rng, format="csr")  # 160 GB if dense
     y = X[:, :30].sum(axis=1) + 7
     model = ClusteredLasso(2e-6, standardize=False).fit(X, y)
     assert model.intercept_ == pytest.approx(7, abs=1e-3)
