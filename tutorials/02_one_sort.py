@@ -51,6 +51,7 @@ assert sum(abs(a - b) for a, b in combinations(x, 2)) == w @ x_down == 20
 # ## The penalty in code
 #
 # The whole penalty is p(x) = β‖x‖₁ + ρ⟨w, x↓⟩. Note that k counts from 1, and that the sort is descending.
+# (With an index i that counts from 0, the weight is n − 2i − 1.)
 
 
 # %%
@@ -110,8 +111,8 @@ for size in (10, 1000, 1_000_000):
 rich.print(table)
 
 # %% [markdown]
-# The last column has a practical lesson. g(x) is of the order of n times ‖x‖₁, so ρ must be of the order of
-# β/n for the two terms to balance. That is why clkit's estimators ask for `fusion`, and set ρ = β·fusion/n.
+# The ratio g(x)/‖x‖₁ has a practical lesson. It is of the order of n, so ρ must be of the order of β/n for
+# the two terms to balance. That is why clkit's estimators ask for `fusion`, and set ρ = β·fusion/n.
 #
 # The trick needs every pair to have the same weight (the paper's Remark 1). With unequal weights the sum
 # depends on *which* entry has which value, and sorting throws that away.

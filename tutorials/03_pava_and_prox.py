@@ -36,13 +36,16 @@ y, beta, rho = np.array([14.0, -3, 22, -20, 15, -7]), 2, 3
 # $$ \tfrac12 ‖x − y^↓‖^2 + ρ⟨w, x⟩ = \tfrac12 ‖x − (y^↓ − ρw)‖^2 + \text{a constant}. $$
 #
 # The answer is the point of D nearest to y↓ − ρw, written $Π_D$(y↓ − ρw). This is **Proposition 2**.
+#
+# Our example is y = (14, −3, 22, −20, 15, −7), with β = 2 and ρ = 3. Sorted, it is (22, 15, 14, −3, −7, −20).
+# Taking away 3·(5, 3, 1, −1, −3, −5) leaves (7, 6, 11, 0, 2, −5).
 
 # %%
 order = np.argsort(-y)
 shifted = y[order] - rho * reference.weights(6)
 
 assert y[order].tolist() == [22, 15, 14, -3, -7, -20]
-assert shifted.tolist() == [7, 6, 11, 0, 2, -5]  # less 3·(5, 3, 1, −1, −3, −5)
+assert shifted.tolist() == [7, 6, 11, 0, 2, -5]
 
 # %% [markdown]
 # ## Pool
@@ -100,9 +103,10 @@ assert np.array_equal(pava(shifted), pooled)
 # $$ \operatorname{Prox}_p(y)_i = \operatorname{sign}(s_i) \max(|s_i| − β,\ 0), \qquad s = S_ρ(y). $$
 #
 # Why is it so simple? Two entries that differ pull on each other with a force of exactly ρ. Two that are tied
-# sit at the corner of |xᵢ − xⱼ|, where the force may be anything from −ρ to ρ. At s these forces add up to
-# s − y. Thresholding never reverses an order and never breaks a tie, so every pair may keep the force that it
-# had. What is left is to balance x − s against β‖x‖₁, and that is the lasso's soft-thresholding of s.
+# sit at the corner of |xᵢ − xⱼ|, where the force may be anything from −ρ to ρ. At s, the forces on entry i
+# from all the others add up to sᵢ − yᵢ. Thresholding never reverses an order and never breaks a tie, so every
+# pair may keep the force that it had. What is left is to balance x − s against β‖x‖₁, and that is the lasso's
+# soft-thresholding of s.
 
 
 # %%
@@ -126,8 +130,8 @@ assert np.allclose(x, clkit.prox(y, beta, rho))
 # %% [markdown]
 # Pooling made the clusters, and thresholding made the zeros. As a check that owes nothing to sorting, go
 # back to the definition, pair by pair. The cost is ½‖x − y‖² plus a convex function, so at the true
-# minimiser a move d must raise it by at least ½‖d‖². Thresholding first and pooling second gives a
-# different point, which costs more.
+# minimiser a move d must raise it by at least ½‖d‖². We try 2000 random moves, and each does. The order of
+# the steps matters: thresholding first and pooling second gives a different point, which costs more.
 
 
 # %%

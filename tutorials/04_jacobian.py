@@ -40,9 +40,10 @@ shifted = P @ y - rho * reference.weights(6)
 # where row i of B takes xᵢ − xᵢ₊₁. A constraint is *active* if it holds with equality at the projection. In
 # (8, 8, 8, 1, 1, −5) the active set is K = {0, 1, 3}.
 #
-# Each constraint has a multiplier λᵢ ≤ 0, which says how hard it is working. It is the running sum of
-# (shifted − pooled) = (−1, −2, 3, −1, 1, 0), so λ = (−1, −3, 0, −1, 0). Here all three active constraints
-# have λᵢ < 0, so a small nudge to y will not release any of them.
+# Each constraint has a multiplier λᵢ ≤ 0, which says how hard it is working. They are defined by
+# Bᵀλ = shifted − pooled, which here is (−1, −2, 3, −1, 1, 0). So λ is the running sum of that, without the
+# last sum, which is always 0: λ = (−1, −3, 0, −1, 0). All three active constraints have λᵢ < 0, so a small
+# nudge to y will not release any of them.
 
 # %%
 K = reference.active_set(shifted)
@@ -59,8 +60,8 @@ assert reference.multiplier(shifted).tolist() == [-1, -3, 0, -1, 0]
 #
 # There is no need to invert anything. Pooling replaces each block by its mean, so a nudge to one member of a
 # block of three moves all three by a third as much. Γ is block diagonal, and each block is an average
-# (**Lemma 1** and **Proposition 6**). The paper records K in a diagonal matrix Σ, which has a row for each
-# constraint: Σᵢᵢ is 1 if i is in K, and otherwise 0.
+# (**Lemma 1** and **Proposition 6**). If you are reading the paper too: it records K in a diagonal matrix Σ,
+# where Σᵢᵢ is 1 if constraint i is in K, and otherwise 0.
 
 # %%
 Gamma = reference.gamma_matrix(reference.sigma_matrix(K, 6))
@@ -73,9 +74,10 @@ assert np.allclose(Gamma @ shifted, [8, 8, 8, 1, 1, -5])
 # %% [markdown]
 # ## M: the derivative of the prox
 #
-# Now use the chain rule. Sorting is P, the shift is a constant, pooling is Γ, and unsorting is Pᵀ. The
-# threshold passes a nudge on if the entry survives, and swallows it if not, so its derivative Θ is a
-# diagonal matrix of ones and zeros. Altogether (§2.3 of the paper):
+# Now use the chain rule. In this tutorial, P is the permutation matrix that sorts y, so Py = y↓. Sorting is
+# then P, the shift is a constant, pooling is Γ, and unsorting is Pᵀ. The threshold passes a nudge on if the
+# entry survives, and swallows it if not, so its derivative Θ is a diagonal matrix of ones and zeros.
+# Altogether (§2.3 of the paper):
 #
 # $$ M = Θ P^T Γ P. $$
 #

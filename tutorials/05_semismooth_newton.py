@@ -91,15 +91,15 @@ def grad_psi(sub: Subproblem, xi: np.ndarray) -> np.ndarray:
 #
 # $$ V = I + σAMA^T, \qquad Vh = −∇ψ(ξ). $$
 #
-# M is a projector, so V is positive definite. The step always exists, and it points downhill.
+# M is an orthogonal projector, so V is positive definite. The step always exists, and it points downhill.
 #
-# We need not form M, or even V. M averages over t blocks, so AMAᵀ = ZZᵀ, where Z has one column for each
-# block: the sum of the block's columns of A, divided by the square root of their number. The Woodbury
-# identity, which you can check by multiplying out, then leaves a system of only t × t:
+# We need not form M, or even V. Let t be the number of blocks over which M averages. Then AMAᵀ = ZZᵀ, where Z
+# has one column for each block: the sum of the block's columns of A, divided by the square root of their
+# number. The Woodbury identity, which you can check by multiplying out, leaves a system of only t × t:
 #
 # $$ (I + σZZ^T)^{-1} = I − Z\,(I/σ + Z^T Z)^{-1} Z^T. $$
 #
-# If there are no blocks, then V = I and h = −∇ψ(ξ).
+# So with g = ∇ψ(ξ), the step is h = Z(I/σ + ZᵀZ)⁻¹Zᵀg − g. If there are no blocks, then V = I and h = −g.
 
 
 # %%
@@ -140,9 +140,9 @@ assert np.allclose(visited, [(0, 2, 0), (-2, -14, 8), (-8 / 11, -6 / 11, -119 / 
 # %% [markdown]
 # ## Armijo's rule
 #
-# Our first step overshot, and ψ rose from 0 to 8. In more dimensions such steps can go round in circles. So
-# try the step lengths α = 1, ½, ¼, …, and take the first at which ψ falls by at least a small share μ of what
-# its slope promises:
+# In the example above, the step from 0 to −2 overshot, and ψ rose from 0 to 8. In more dimensions such steps
+# can go round in circles. So try the step lengths α = 1, ½, ¼, …, and take the first at which ψ falls by at
+# least a small share μ of what its slope promises:
 #
 # $$ ψ(ξ + αh) ≤ ψ(ξ) + μα\,⟨∇ψ(ξ), h⟩, \qquad μ = 10^{-4}. $$
 #
@@ -164,9 +164,9 @@ assert line_search(tiny, np.zeros(1), np.array([-2.0])) == 0.5  # ψ(−1) = −
 # %% [markdown]
 # ## Newton's loop
 #
-# Find h, find α, move to ξ + αh, and repeat. That is the paper's **Algorithm 2**. We stop when ‖∇ψ(ξ)‖ is at
-# most 1e-10·‖b‖, or after 100 steps in case rounding never allows that. Here it is on 60 rows and 300
-# columns, where it takes the same steps as `reference.ssn`.
+# Find h, find α, move to ξ + αh, and repeat. That is the paper's **Algorithm 2**. Before each step, stop if
+# ‖∇ψ(ξ)‖ is at most 1e-10·‖b‖. Rounding may never allow that, so after 100 steps return the last ξ, with no
+# error. Here it is on 60 rows and 300 columns, where it takes the same steps as `reference.ssn`.
 
 
 # %%

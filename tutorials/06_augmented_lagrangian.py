@@ -134,8 +134,10 @@ assert np.allclose(x - sigma * violation, reference.prox(x - sigma * A.T @ xi, s
 # Here u is the best one for the present ξ, so ‖Aᵀξ + u‖ = ‖x(ξ) − x̃‖/σ.
 #
 # The numbers $ε_k$ and $δ_k$ must have finite sums, and $δ'_k$ must tend to zero. (A) ensures convergence.
-# The other two keep its speed, by holding the error below the move σ‖Aᵀξ + u‖ that x is about to make.
-# `reference.ssnal` chooses the sequences as in this function.
+# The other two keep its speed, by holding ‖∇ψ‖ to a shrinking fraction of the move that x is about to make.
+# `reference.ssnal` chooses the sequences
+#
+# $$ δ_k = \frac{1}{2(k + 1)^2}, \qquad ε_k = δ_k \sqrt{σ_0}\,‖b‖, \qquad δ'_k = δ_k \sqrt{σ_0}. $$
 #
 # In the run below, 1/‖A‖₂² is about 0.1, but we start from σ₀ = 1 to have round numbers. In its table, "gap"
 # is a bound on the relative error in P, which the next tutorial derives.
@@ -175,9 +177,9 @@ assert growing.history[-1].newton_steps <= 2
 assert np.allclose(growing.x, rounds(A, b, beta, rho, [3**k for k in range(8)])[-1])
 
 # %% [markdown]
-# The last column falls as σ grows, as it did by hand, and as **Theorem 2** says of the distance to the
-# solution. And the last round, with the largest σ, costs next to nothing. It starts on the right piece,
-# because the earlier rounds have already found the clusters.
+# The ratio of each gap to the last falls as σ grows, as it did by hand, and as **Theorem 2** says of the
+# distance to the solution. And the last round, with the largest σ, costs next to nothing. It starts on the
+# right piece, because the earlier rounds have already found the clusters.
 #
 # ## Tall data: the primal method
 #
@@ -187,14 +189,15 @@ assert np.allclose(growing.x, rounds(A, b, beta, rho, [3**k for k in range(8)])[
 # $$ \text{(P′)} \qquad \text{minimise}\quad \tfrac12 ‖Ax − b‖^2 + p(z)
 #    \quad \text{subject to}\quad x − z = 0, $$
 #
-# and gives the constraint a multiplier y. Each round minimises the augmented Lagrangian, plus one more term:
+# and gives the constraint a multiplier, which it calls y. (That is no longer the input of a prox.) Each round
+# minimises the augmented Lagrangian, plus one more term:
 #
 # $$ φ(x) = \tfrac12 ‖Ax − b‖^2 + p(z) − ⟨y, x − z⟩ + \frac{σ}{2} ‖x − z‖^2
 #    + \frac{1}{2σ} ‖x − \tilde x‖^2. $$
 #
 # Here z is the best one for x, which by completing the square is z = $\operatorname{Prox}_{p/σ}(x − y/σ)$. As
 # with ψ, we may hold that minimiser fixed while we differentiate once. To differentiate again, we need its
-# derivative M:
+# derivative M, which is tutorial 4's matrix at x − y/σ, with the penalties β/σ and ρ/σ:
 #
 # $$ ∇φ(x) = A^T(Ax − b) − y + σ(x − z) + \frac{x − \tilde x}{σ},
 #    \qquad U = A^T A + σ(I − M) + \frac{I}{σ}. $$

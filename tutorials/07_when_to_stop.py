@@ -33,7 +33,8 @@ from clkit import reference
 #
 # Call ξ *feasible* if the bracket is never negative, whatever x is. In tutorial 6's words, −Aᵀξ lies in C.
 # Then D(ξ) is a floor under every P(x), the least of them included. At the solution r itself is feasible, and
-# its floor touches P. (D is minus the objective of tutorial 6's dual problem, so a higher D is better.)
+# its floor touches P. (This D is minus the objective of tutorial 6's dual problem, so higher is better. It
+# has nothing to do with tutorial 3's set D.)
 #
 # ## The dual norm
 #
@@ -131,10 +132,10 @@ rich.print(table)
 assert eta < 1e-6 < 0.5 < error_at_zero < gap
 
 # %% [markdown]
-# The paper's full rule takes the largest of $η_{kkt}$ and two more residuals, $η_{gap}$ and $η_D$, which have
-# a "1 +" of their own. It serves well on data of ordinary size, and `stop="paper"` selects it. In small units
-# it accepts x = 0 without taking a step. That is why clkit stops on the gap by default, and reports the gap
-# whichever rule you choose.
+# The paper's full rule takes the largest of $η_{kkt}$ and two more residuals, $η_{gap}$ and $η_D$ (§5.2).
+# They measure P − D and Aᵀξ + u, and each has a "1 +" of its own. The rule serves well on data of ordinary
+# size, and `stop="paper"` selects it. In small units it accepts x = 0 without taking a step. That is why
+# clkit stops on the gap by default, and reports the gap whichever rule you choose.
 
 # %%
 table = Table("stop", "converged", "steps", "non-zeros", "gap", title="Solving in small units")
@@ -197,7 +198,9 @@ print(f"The figure is in {picture}")
 # You now have every part. Run tutorial 6's outer loop, with σ = 3ᵏ/‖A‖₂² in round k = 0, 1, …, but never more
 # than 10⁸/‖A‖₂². After each round, compute the gap of x, and return x once that is at most the tolerance. If
 # fifty rounds do not get there, raise an error, so that nobody takes the answer for a certified one.
-# In NumPy, ‖A‖₂ is `np.linalg.norm(A, 2)`.
+#
+# Use tutorial 5's `newton` unchanged: the bounds (A), (B1) and (B2) only save time. In NumPy, ‖A‖₂ is
+# `np.linalg.norm(A, 2)`.
 #
 # This is a good moment to [build it yourself](rebuild/README.md).
 
