@@ -21,7 +21,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo:
 	@$(MAKE) --no-print-directory --jobs 2 .venv/.installed .venv/.compiled
-	$(BIN)/clkit solve --example scenario3 --k 2 --alpha1 0.05
+	$(BIN)/clkit fit --example rents
 
 install: .venv/.installed .venv/.compiled .venv/.bytecode
 
