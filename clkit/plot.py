@@ -1,6 +1,7 @@
 """Figures of results. Each function draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -92,6 +93,8 @@ def groups(fitted: "GroupedModel", column: str | int | None = None, *, ax: Axes 
         )
         those = f"The factors are {listing(list(factors), 12)}." if factors else "This model has no factor."
         raise ValueError(f"{quote(name)} {fault}. {those}")
+    classes = tuple(map(str, getattr(fitted, "classes_", ())))
+    model = replace(model, encoder=replace(model.encoder, classes=classes))
     factor = Factor.of(factors[name], model)
     ax = _axes(ax, groups_size(factor))
     draw_groups(ax, factor, SCALES[family], outcome(model, family))

@@ -79,3 +79,9 @@ def test_each_level_stands_at_its_ratio_in_its_groups_colour(counts, ax, column,
 def test_only_a_factor_has_a_figure_of_groups(counts, column, fault):
     with pytest.raises(ValueError, match=f"{fault}.*The factors are 'town', 'size'"):
         clkit.plot.groups(counts, column)
+
+
+def test_a_classifiers_figure_names_the_class_that_its_odds_are_of(ax):
+    X = pd.DataFrame({"town": list("ab") * 10})
+    model = clkit.ClusteredClassifier(cv=2).fit(X, pd.Series(["no", "no", "yes", "yes"] * 5, name="paid"))
+    assert "the odds that paid is yes" in clkit.plot.groups(model, ax=ax).get_xlabel()

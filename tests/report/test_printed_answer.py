@@ -78,6 +78,12 @@ def test_hundreds_of_levels_and_numbers_fit_a_few_screens_unless_all_are_asked_f
     assert len(set(re.findall(r"\b(?:z|m|same|own)\d+", whole))) == 1100
 
 
+def test_a_few_numbers_that_share_an_effect_are_named_in_one_line(answers):
+    assert "+2.00 100% a rise of 1 in a or b" in lines(
+        answers(answers.number("a", 2), answers.number("b", 2))
+    )
+
+
 def test_no_groups_is_said_plainly(answers):
     assert "No groups were found" in words(answers(answers.factor("town", {"a": 0, "b": 0})))
 

@@ -118,6 +118,7 @@ class Roles:
         note = "The table has only numbers, so they are taken to share a unit, and may share an effect."
         if apart := sorted(free.keys() - set(names), key=list(free).index):
             note += f" Not so {listing(apart)}, whose spread is of another size."
+        note += " If the units differ, give --apart."
         return (replace(self, together=[names]), [note]) if len(names) > 1 else (self, [])
 
 

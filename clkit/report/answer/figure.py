@@ -94,13 +94,13 @@ def _rule(ax: Axes, axis: Axis, scale: Scale, effects: list[float]) -> None:
     """Mark the base. Ratios get a logarithmic axis, on which a half and a double are equally far from it."""
     is_upright, low, high = axis is ax.yaxis, min(effects), max(effects)
     (ax.axhline if is_upright else ax.axvline)(float(scale.values(0.0)), color="0.75", lw=0.8, zorder=1)
-    margin = 0.07 * (high - low) or 1.0
+    margin = 0.07 * (high - low) or 0.2
     limits = scale.values(np.array([low - margin, high + margin * (4 if is_upright else 1)]))
     if scale.is_ratio:
         (ax.set_yscale if is_upright else ax.set_xscale)("log")
         span = high - low + 2 * margin
         wide = LogLocator(subs=(1, 2, 5) if span < 6 else (1,), numticks=12)
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]) if span < 2 else wide)
+        axis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]) if span < 2 else wide)
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     (ax.set_ylim if is_upright else ax.set_xlim)(*limits)

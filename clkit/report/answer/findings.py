@@ -112,8 +112,10 @@ class Numbers:
 
     def cause(self, most: int | None = None) -> str:
         """What has the effect, such as "a rise of 1 in size"."""
-        which = f"any of these {len(self.columns):,}: " if self.columns[1:] else ""
-        return f"{self.change} in {which}{listed(self.names, most)}{' (kept)' * self.columns[0].kept}"
+        names = " or ".join(listed([name], most) for name in self.names[:3])
+        if len(self.columns) > 3:
+            names = f"any of these {len(self.columns):,}: {listed(self.names, most)}"
+        return f"{self.change} in {names}{' (kept)' * self.columns[0].kept}"
 
 
 def findings(model: Grouping, scale: Scale) -> list[Factor | Numbers]:
