@@ -218,4 +218,5 @@ print(f"The figure is in {picture}")
 # apart, and the noise has a standard deviation of three hours. Work out the average cost of joining them. How
 # large must w be for that to reach a price of 8? Check by simulation how often the two then stay apart.
 #
-# The solution is in `solutions/13_table_to_groups.py`. That is the end of the course.
+# The solution is in `solutions/13_table_to_groups.py`. That is the end of the course. For a table of your
+# own, go on to [the guide to `clkit fit`](../docs/groups.md).

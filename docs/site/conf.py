@@ -54,6 +54,12 @@ def keep_formulas_as_text(app: Any, what: str, name: str, obj: Any, options: Any
             lines[number] = re.sub(markup + r"|([|*]|_(?!\w))", lambda m: m[1] or f"\\{m[2]}", line)
 
 
+def skip_routing(app: Any, what: str, name: str, obj: Any, skip: bool, options: Any) -> bool | None:
+    """scikit-learn adds these methods, with docstrings that link into its own manual."""
+    return True if re.fullmatch(r"set_\w+_request", name) else None
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-skip-member", skip_routing)
     app.connect("autodoc-process-docstring", describe_attributes, priority=400)  # before napoleon
     app.connect("autodoc-process-docstring", keep_formulas_as_text, priority=600)  # after napoleon

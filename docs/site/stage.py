@@ -98,8 +98,7 @@ def docstrings(title: str, module: str, names: list[str]) -> str:
             foreign = ", ".join(base.__name__ for base in thing.__mro__ if "clkit" not in base.__module__)
             signature = "()" if is_dataclass(thing) else ""  # results are read, and never built by hand
             lines += [f".. autoclass:: {module}.{name}{signature}", "   :members:"]
-            lines += [f"   :inherited-members: {foreign}"]
-            lines += ["   :exclude-members: set_fit_request, set_predict_request, set_score_request", ""]
+            lines += [f"   :inherited-members: {foreign}", ""]
         elif callable(thing):
             lines += [f".. autofunction:: {module}.{name}", ""]
     return "\n".join(lines)
