@@ -12,7 +12,7 @@ KERNELS := $(wildcard clkit_ext/*.pyx clkit_ext/*.pxd)
 
 # One BLAS thread for each process, or they would compete for the cores.
 test docs test-wheel test-lowest: export OPENBLAS_NUM_THREADS = 1
-PYTEST = pytest -q -n auto --maxprocesses 4 $(PYTEST_OPTIONS)
+PYTEST = pytest -q -n logical --maxprocesses 4 --dist worksteal $(PYTEST_OPTIONS)
 INTO_NEW = $(BIN)/uv pip install --quiet --python build/$@
 # uv installs no bytecode, and without any the libraries take ten seconds to import, every time.
 unexport PYTHONDONTWRITEBYTECODE
