@@ -11,13 +11,14 @@ from common import header, row
 from sklearn.linear_model import LassoCV
 from sklearn.metrics import adjusted_rand_score, mean_squared_error
 
-from clkit import ClusteredLassoCV
+from clkit import ClusteredLassoCV, ClusteredRegressor
 from clkit.data import load_example
 
 MODELS = {
     "LassoCV": LassoCV(max_iter=100_000),
     "ClusteredLassoCV": ClusteredLassoCV(),
     "with refit and 1se, as `clkit cv`": ClusteredLassoCV(refit=True, rule="1se"),
+    "ClusteredRegressor, as `clkit fit`": ClusteredRegressor(),
 }
 
 
@@ -26,7 +27,8 @@ def scores(number: int, seed: int) -> list[tuple[float, float]]:
     X, y, found = data.X[400:], data.y[400:], []
     for model in MODELS.values():
         model.fit(data.X[:400], data.y[:400])
-        labels = (np.unique(x, return_inverse=True)[1] for x in (data.truth, model.coef_))
+        coef = model.coef_ if hasattr(model, "coef_") else model.groups_["effect"]
+        labels = (np.unique(x, return_inverse=True)[1] for x in (data.truth, coef))
         error = mean_squared_error(y, model.predict(X)) / mean_squared_error(y, X @ data.truth)
         found.append((error, adjusted_rand_score(*labels)))
     return found

@@ -15,19 +15,27 @@ from clkit.models.grouping.sample import Sample
 SOURCES = 3
 FINE, USUAL, FIRM, STRICT, SHARP = range(5)  # the places in a row, by rising price
 HIGH_PRICES = (2.5, 6.0, 18.0)
-REFIT_PRICES = (8.0, 20.0)  # these follow the rows, and the model with no groups comes last
+MILD, HARSH = 8.0, 20.0  # the prices of the refits
+REFITS = 3  # these follow the rows, and the model with no groups comes last
 
 
-def candidates(sample: Sample, x: Vector, noise: float, usual: float, empty: Vector) -> list[Vector]:
-    """`noise` is the held-out error of the convex solution x, and `empty` has only the kept terms."""
+def candidates(
+    sample: Sample, x: Vector, coarse: Vector, empty: Vector, noise: float, usual: float
+) -> list[Vector]:
+    """x is the best convex solution, `coarse` one at a strong penalty, and `empty` has only the kept terms.
+
+    `noise` is the held-out error of x. Where columns are much alike, `coarse` predicts badly and yet
+    has the better clusters.
+    """
     mean, own_noise = averaged(sample, x, noise)
     mean = settle(sample, mean, own_noise)
-    prices = np.array([usual / 4, usual, *HIGH_PRICES, 2 * REFIT_PRICES[-1]])  # the last only starts a refit
+    prices = np.array([usual / 4, usual, *HIGH_PRICES, 2 * HARSH])  # the last only starts a refit
     convex = imitations(sample, x, noise, prices)
     average = imitations(sample, mean, own_noise, prices)
     between = imitations(sample, (x + mean) / 2, own_noise, prices[:-1])
     refits = [
-        refitted(sample, [*convex[FIRM:-1], average[STRICT]], REFIT_PRICES[0]),
-        refitted(sample, [*convex[STRICT:], *average[STRICT:]], REFIT_PRICES[1]),
+        refitted(sample, [*convex[FIRM:-1], average[STRICT]], MILD),
+        refitted(sample, [*convex[STRICT:], *average[STRICT:]], HARSH),
+        refitted(sample, imitations(sample, coarse, noise, np.array([MILD])), HARSH),
     ]
     return [*convex[:-1], *average[:-1], *between, *refits, empty]

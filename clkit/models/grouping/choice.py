@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clkit._typing import Matrix, Vector
-from clkit.models.grouping.candidates import REFIT_PRICES, SHARP, SOURCES, USUAL
+from clkit.models.grouping.candidates import REFITS, SHARP, SOURCES, USUAL
 
 WILD = 9.0  # times the best model's mean loss, which for squared errors is three standard deviations
 # The usual price: a parameter must lower the deviance by the first share of it, or by the second share
@@ -50,11 +50,10 @@ def choose(deviances: Vector, sizes: Vector, price: float) -> int:
     if gain < CHANCE:
         return len(deviances) - 1
     lead = min(SHARP_LEAD, SHARP_SHARE * gain)
-    rows = sizes[: -1 - len(REFIT_PRICES)].reshape(SOURCES, -1)
+    rows = sizes[: -1 - REFITS].reshape(SOURCES, -1)
     # Being smaller than at the usual price earns nothing, or chance would often pick too small a model.
     charges = price * np.maximum(rows, rows[:, [USUAL]])
     charges += DOUBT * (np.arange(rows.shape[1]) != USUAL)
-    charges[:, SHARP] -= lead
-    refits = np.full(len(REFIT_PRICES), price * rows[:, USUAL].max() + DOUBT - lead)
-    refits[:-1] += DOUBT
-    return int(np.argmin(deviances[:-1] + np.append(charges, refits)))
+    charges[:, SHARP] = sharp = price * rows[:, USUAL].max() + DOUBT - lead
+    # Among sharp models, the two harsh refits are the likeliest to have exactly the true groups.
+    return int(np.argmin(deviances[:-1] + np.append(charges, [sharp, sharp - DOUBT, sharp - DOUBT])))

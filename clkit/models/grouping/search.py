@@ -17,6 +17,7 @@ from clkit.solvers.result import Result
 RATIO, POINTS = 0.75, 60  # between one λ and the next, and the most that are tried
 PATIENCE = 2  # points past the least error
 ENOUGH, TOO_LITTLE = 0.7, 0.03  # λ over the noise's size: the path ends below the first, and at the second
+COARSE = 3.0  # the same ratio, for the strong penalty that one candidate starts from
 CROWDED = 0.75  # it also ends at this many parameters for each row, if they are hundreds
 
 
@@ -53,9 +54,9 @@ class _Fold:
         for x in self.convex.path(lambdas, self.empty):
             yield self._scored([x])
 
-    def merged(self, point: int, noise: float, price: float) -> Iterator[Scores]:
-        x, self.models, self.losses = self.models[point], [], []
-        yield self._scored(candidates(self.train, x, noise, price, self.empty))
+    def merged(self, points: list[int], noise: float, price: float) -> Iterator[Scores]:
+        (x, coarse), self.models, self.losses = [self.models[point] for point in points], [], []
+        yield self._scored(candidates(self.train, x, coarse, self.empty, noise, price))
 
     def _scored(self, models: list[Vector]) -> Scores:
         losses = [self.test.losses(x) for x in models]
@@ -95,24 +96,26 @@ def search(
     for curves in along.steps():
         tell(Moment(0.5 * along.fraction, f"penalty {curves.points}", curves.mean[0], folds[0].models[-1]))
     path_errors, best = along.curves.mean[0], int(np.argmin(errors() @ along.curves.shares))
-    noise, start = (
-        noise_at(best),
-        terms.centred(np.mean([f.models[best] for f in folds], axis=0), whole.weights),
-    )
+    noise = noise_at(best)
+    points = [best, int(np.sum(lambdas[1 : best + 1] >= COARSE * noise**0.5))]
+    starts = [terms.centred(np.mean([f.models[k] for f in folds], axis=0), whole.weights) for k in points]
 
     deviance = 2 * whole.count / noise  # for each unit of mean loss
     no_groups = sum(f.test.loss(f.empty) for f in folds) / sum(f.test.count for f in folds)
     price = usual_price(deviance * path_errors[best], deviance * no_groups)
 
     tell(Moment(0.5, "merging in each fold", path_errors, folds[0].models[best]))
-    across = Validation([Fold(f.merged(best, noise, price), f.test.count) for f in folds], 1, threads=threads)
+    across = Validation(
+        [Fold(f.merged(points, noise, price), f.test.count) for f in folds], 1, threads=threads
+    )
     across.pace = along.pace * along.curves.points  # which tells it whether threads are worth their cost
     (curves,) = across.steps()
     chosen = choose(deviance * curves.mean[:, 0], curves.mean_size[:, 0], price)
 
     tell(Moment(0.85, "fitting all the rows", path_errors, folds[0].models[chosen]))
-    x, certificate = convex.certify(lambdas[best], convex.solve(lambdas[best], start))
-    models = candidates(whole, x, noise, price, empty)
+    x, coarse = map(convex.solve, lambdas[points], starts)
+    x, certificate = convex.certify(lambdas[best], x)
+    models = candidates(whole, x, coarse, empty, noise, price)
     return Found(
         models, [f.models for f in folds], curves.mean[:, 0], chosen, path_errors, noise, certificate
     )
