@@ -1,7 +1,6 @@
 """Files, examples and polynomial features: the one path from a user's data to a matrix."""
 
 from clkit.data.errors import DataError
-from clkit.data.features.bins import binned
 from clkit.data.features.coded import Coded
 from clkit.data.features.dataset import Block, Dataset, scale_notice
 from clkit.data.features.encoder import Column, Encoder
@@ -26,7 +25,6 @@ __all__ = [
     "Encoder",
     "ReadOptions",
     "Schema",
-    "binned",
     "can_stream",
     "encode_frame",
     "example_table",

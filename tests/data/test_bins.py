@@ -5,8 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clkit.data import BlockStream, DataError, Encoder, binned, encode_frame, learn_frame, read_coded
+from clkit.data import BlockStream, DataError, Encoder, encode_frame, learn_frame, read_coded
 from clkit.data.features.bins import recut, with_bins
+
+
+def binned(coded, names, *bins):
+    return recut(
+        coded, with_bins(coded.encoder, lambda summary: [summary(coded, 0)], len(coded), names, *bins)
+    )
 
 
 @pytest.fixture
@@ -42,7 +48,11 @@ def test_a_stream_gets_the_bins_of_the_table_in_memory(frame, write, small_chunk
     monkeypatch.setattr("clkit.data.features.bins._SAMPLE", 65)
     path = write(frame.assign(age=frame.age[::-1].to_numpy(), y=1).to_csv(index=False))
     whole, stream = binned(read_coded(path), ["age"]), BlockStream(path).learn()
-    encoder = with_bins(stream.schema, stream.coded, stream.n_rows, ["age"])
+
+    def each(summary):
+        return [summary(block, block.rows[0] - 1) for block in stream.coded()]
+
+    encoder = with_bins(stream.schema, each, stream.n_rows, ["age"])
     assert encoder.factors == whole.encoder.factors
     assert sum(encoder.factors[1].counts) == 82
     assert np.array_equal(np.vstack([recut(block, encoder).codes for block in stream.coded()]), whole.codes)

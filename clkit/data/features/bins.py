@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,37 +17,39 @@ _LEAST_ROWS = 20  # A bin should have about so many.
 _SAMPLE = 2**20  # The quantiles of a longer table come from about so many rows.
 _GOLDEN = 0.6180339887498949  # Its multiples spread evenly, whatever period the rows may have.
 
-
-def binned(coded: Coded, names: Iterable[str], bins: int = BINS) -> Coded:
-    """Training rows, with each named column cut into at most `bins` bins of about equal rows."""
-    return recut(coded, with_bins(coded.encoder, lambda: [coded], len(coded), names, bins))
+Summary: TypeAlias = Callable[[Coded, int], Any]  # Of a block, given the number of its first row.
 
 
 def with_bins(
     encoder: Encoder,
-    blocks: Callable[[], Iterable[Coded]],
+    each: Callable[[Summary], list[Any]],
     n_rows: int,
     names: Iterable[str],
     bins: int = BINS,
 ) -> Encoder:
-    """The encoder that `binned` would give the whole table. Each call of `blocks` is a pass over it."""
+    """The encoder with each named column cut into at most `bins` bins of about equal rows.
+
+    A call of `each` is a pass over the table, which lists a summary of each block.
+    """
     columns = list(dict.fromkeys(encoder.find(name, "--bin") for name in names))
     if not columns:
         return encoder
     for column in columns:
         if column.kind == "category":
             raise DataError(f"--bin {quote(column.name)} holds levels, not numbers. Give it to --ordinal.")
-    pieces, start = [], 0
-    for block in blocks():
-        chosen = np.arange(start, start := start + len(block)) * _GOLDEN % 1 < _SAMPLE / n_rows
-        pieces.append([block.cells(column)[chosen] for column in columns])
-    samples = list(map(np.concatenate, zip(*pieces, strict=True)))
+
+    def sampled(block: Coded, start: int) -> list[np.ndarray]:
+        chosen = np.arange(start, start + len(block)) * _GOLDEN % 1 < _SAMPLE / n_rows
+        return [block.cells(column)[chosen] for column in columns]
+
+    def counted(values: Iterable[np.ndarray]) -> list[Counter[str]]:
+        return [cut(numbers, factor).counts() for numbers, factor in zip(values, factors, strict=True)]
+
+    samples = list(map(np.concatenate, zip(*each(sampled), strict=True)))
     factors = [_factor(column, sample, bins) for column, sample in zip(columns, samples, strict=True)]
-    counts = [Counter[str]() for _ in columns]
-    every_row = [samples] if n_rows <= _SAMPLE else (list(map(block.cells, columns)) for block in blocks())
-    for values in every_row:
-        for total, numbers, factor in zip(counts, values, factors, strict=True):
-            total.update(cut(numbers, factor).counts())
+    is_whole = n_rows <= _SAMPLE
+    by_block = [counted(samples)] if is_whole else each(lambda block, _: counted(map(block.cells, columns)))
+    counts = [sum(tallies, Counter[str]()) for tallies in zip(*by_block, strict=True)]
     new = {
         factor.name: replace(factor, counts=tuple(total[level] for level in factor.levels))
         for factor, total in zip(factors, counts, strict=True)

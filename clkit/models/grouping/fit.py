@@ -1,7 +1,7 @@
 """The whole procedure, which the command, the interface and the estimators share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,10 @@ from clkit.models.grouping.baselines import no_model, ungrouped
 from clkit.models.grouping.families import Family
 from clkit.models.grouping.groups import Grouping, grouping
 from clkit.models.grouping.layout import Effects
-from clkit.models.grouping.newton import settle
 from clkit.models.grouping.sample import Sample
 from clkit.models.grouping.search import Found, Moment, search
 from clkit.models.grouping.task import Task
 from clkit.solvers.result import Result
-
-SETTLED = 1e-12  # the returned model's intercept and kept effects are fitted until a step gains this little
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,29 +51,31 @@ def find_groups(
     task: Task, *, compare: bool = False, threads: int = 1, watch: Callable[[Update], object] | None = None
 ) -> Answer:
     """Without `compare`, the ladder has only the chosen model, and there are no baselines."""
-    layout, whole = task.layout, task.whole
+    layout = task.layout
+    latest = Moment(0.0, "", np.zeros(0), np.zeros(layout.terms.n))
 
     def error(loss: Vector) -> Vector:
         return layout.family.error(loss) * layout.survey.target_spread
 
     def tell(moment: Moment) -> None:
+        nonlocal latest
+        latest = moment
         if watch:
             watch(Update(moment.fraction, moment.text, error(moment.errors), layout.effects(moment.x)))
 
-    def described(k: int) -> Grouping:
-        by_fold = [(models[k], s.train.weights) for models, s in zip(found.by_fold, task.splits, strict=True)]
-        x = settle(whole, found.models[k], found.noise, SETTLED)
+    def described(k: int, x: Vector) -> Grouping:
+        by_fold = [(models[k], s.train.weights) for models, s in zip(found.by_fold, splits, strict=True)]
         return grouping(layout, x, by_fold, float(error(found.errors[k])))
 
-    def baseline(fit: Callable[[Sample, float], Vector]) -> float | None:
-        if not compare:
-            return None
-        loss = sum(split.test.loss(fit(split.train, found.noise)) for split in task.splits)
-        return float(error(np.array(loss / sum(split.test.count for split in task.splits))))
-
-    found = search(whole, task.splits, threads, tell)
+    samples = task.samples(lambda text: tell(replace(latest, text=text)))
+    splits, found = samples.splits, search(samples, threads, tell)
     tell(Moment(0.95, "describing the groups", found.path_errors, found.models[found.chosen]))
-    rungs = _rungs(found, whole) if compare else [found.chosen]
+    rungs = _rungs(found, samples.whole) if compare else [found.chosen]
+    models = samples.settled([found.models[k] for k in rungs], found.noise)
+    baselines = [None, None]
+    if compare:
+        by_fold = [[fit(split.train, found.noise) for fit in (no_model, ungrouped)] for split in splits]
+        baselines = error(samples.held_out(by_fold)).tolist()
     doubts = (
         []
         if found.certificate.converged
@@ -85,12 +84,12 @@ def find_groups(
     return Answer(
         layout.family,
         layout.survey.n_rows,
-        len(task.splits),
-        [described(k) for k in rungs],
+        len(splits),
+        list(map(described, rungs, models)),
         rungs.index(found.chosen),
         error(found.path_errors),
-        baseline(no_model),
-        baseline(ungrouped),
+        baselines[0],
+        baselines[1],
         found.certificate,
         task.notes,
         task.warnings + doubts,

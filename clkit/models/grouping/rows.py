@@ -1,5 +1,6 @@
 """Rows that are at hand, as numbers and integer codes. No one-hot matrix is made."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from clkit.design.base import ColumnDesign
 from clkit.design.dense import DenseDesign
 from clkit.design.implicit import ImplicitDesign
 from clkit.groups import Groups
+from clkit.losses import LIKELIHOODS
 from clkit.models.grouping.families import Family
 from clkit.models.grouping.sample import Local, Sample
 from clkit.models.grouping.terms import Terms
@@ -23,6 +25,7 @@ FLAT = (
     1e-5  # no row's curvature is taken as less than this share of the mean, so that Newton's steps are finite
 )
 HOPELESS = 1e100  # stands for a loss that overflows
+AT_ONCE = 24  # models whose predictions are held together
 WRITTEN_OUT = 2**24  # the most entries of combined columns that are formed
 
 
@@ -38,8 +41,11 @@ class Rows(Sample):
 
     def __post_init__(self) -> None:
         self.count, self.is_quadratic = float(self.w.sum()), self.family.is_linear
-        self.weights = self.diagonal(self.w)
         self._problem: Problem | None = None
+
+    @cached_property
+    def weights(self) -> Vector:  # type: ignore[override]
+        return self.diagonal(self.w)
 
     def take(self, rows: Indices) -> "Rows":
         numbers, codes = self.numbers.take(rows, axis=1), self.codes.take(rows, axis=1)
@@ -52,6 +58,18 @@ class Rows(Sample):
         eta = x[: len(self.numbers)] @ self.numbers
         _kernels.add_effects(self.codes, self.terms.firsts, x, eta)
         return eta
+
+    def etas(self, models: Matrix) -> Iterator[Vector]:
+        """Ax + offset for each model. Several at once cost little more than one."""
+        for start in range(0, len(models), AT_ONCE):
+            X = np.ascontiguousarray(models[start : start + AT_ONCE].T)
+            etas = self.numbers.T @ X[: len(self.numbers)]
+            _kernels.add_many_effects(self.codes, self.terms.firsts, X, etas)
+            yield from np.add(etas.T, self.offset, order="C")
+
+    def sums_of(self, r: Vector, effects: Indices) -> Vector:
+        """Some entries of Aᵀr."""
+        return self.sums(r)[effects] if effects.max() >= len(self.numbers) else self.numbers[effects] @ r
 
     def sums(self, r: Vector) -> Vector:
         """Aᵀr."""
@@ -104,6 +122,12 @@ class Rows(Sample):
     def losses(self, x: Vector) -> Vector:
         with np.errstate(over="ignore"):
             return np.minimum(self.family.losses(self.times(x) + self.offset, self.y), HOPELESS)
+
+    def total_losses(self, models: Matrix) -> Vector:
+        if self.is_quadratic:
+            return np.array([self.w @ self.family.losses(eta, self.y) for eta in self.etas(models)])
+        loss = LIKELIHOODS[self.family.loss](self.y, self.w)  # which works out the terms in y only once
+        return np.minimum([loss.value(eta) for eta in self.etas(models)], HOPELESS)
 
     def problem(self, p: Penalty, tol: float) -> Problem:
         if self._problem is None:  # later ones share its design, and what it has worked out

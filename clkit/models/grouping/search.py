@@ -1,6 +1,6 @@
 """Cross-validate the whole procedure: first the convex penalty, and then the ways to merge its clusters."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,8 @@ from clkit.models.grouping.candidates import candidates
 from clkit.models.grouping.choice import choose, tempered, usual_price
 from clkit.models.grouping.convex import Convex, noise_scales
 from clkit.models.grouping.newton import settle
-from clkit.models.grouping.sample import LEAST_NOISE, Sample, Split
+from clkit.models.grouping.sample import LEAST_NOISE, Split
+from clkit.models.grouping.samples import Samples
 from clkit.models.tuning.engine import Curves, Fold, Scores, Validation
 from clkit.solvers.result import Result
 
@@ -66,9 +67,8 @@ class _Fold:
         return np.array(losses) @ self.test.w / self.test.count, np.array(sizes)
 
 
-def search(
-    whole: Sample, splits: Sequence[Split], threads: int = 1, watch: Callable[[Moment], object] | None = None
-) -> Found:
+def search(samples: Samples, threads: int = 1, watch: Callable[[Moment], object] | None = None) -> Found:
+    whole, splits = samples.whole, samples.splits
     terms, tell = whole.terms, watch or (lambda moment: None)
     empty = settle(whole, whole.origin(), 1.0)
     scales = noise_scales(terms, whole.local(empty).weights)
@@ -110,12 +110,11 @@ def search(
     )
     across.pace = along.pace * along.curves.points  # which tells it whether threads are worth their cost
     (curves,) = across.steps()
-    chosen = choose(deviance * curves.mean[:, 0], curves.mean_size[:, 0], price)
+    held_out = samples.held_out([f.models for f in folds])
+    chosen = choose(deviance * held_out, curves.mean_size[:, 0], price)
 
     tell(Moment(0.85, "fitting all the rows", path_errors, folds[0].models[chosen]))
     x, coarse = map(convex.solve, lambdas[points], starts)
-    x, certificate = convex.certify(lambdas[best], x)
+    x, certificate = samples.certify(scales, lambdas[best], x)
     models = candidates(whole, x, coarse, empty, noise, price)
-    return Found(
-        models, [f.models for f in folds], curves.mean[:, 0], chosen, path_errors, noise, certificate
-    )
+    return Found(models, [f.models for f in folds], held_out, chosen, path_errors, noise, certificate)

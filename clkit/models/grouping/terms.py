@@ -34,6 +34,11 @@ class Terms:
         """Where each factor's effects start."""
         return self.starts[self.n_numbers : -1]
 
+    @property
+    def width(self) -> int:
+        """The effects before those of the last factor, which is the widest."""
+        return int(self.starts[max(len(self.kinds) - 1, self.n_numbers)])
+
     @cached_property
     def owners(self) -> Indices:
         """The term of each effect."""
