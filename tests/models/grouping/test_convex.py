@@ -18,7 +18,7 @@ from clkit.models.grouping.task import task_of
 def rows_of(table, family):
     X, y = table(family, 300)
     coded = replace(learn_frame(X, ["rooms"]), y=y.astype(float), weights=np.linspace(0.5, 2, 300))
-    return task_of(coded, family, Roles(ordinal={"rooms": ()}, keep=["luck"])).whole
+    return task_of(coded, family, Roles(ordinal={"rooms": ()}, keep=["luck"])).samples(print).whole
 
 
 def test_products_from_codes_equal_those_of_the_one_hot_matrix(table, rng):
