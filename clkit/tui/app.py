@@ -159,6 +159,7 @@ class ClkitApp(App[None]):
 
     def _tell(self, news: str) -> None:
         if news:
+            self.clear_notifications()
             self.notify(printable(news), markup=False)
 
     def work(self, run: Callable[[Job], object], paused: bool = False) -> Job:
