@@ -46,15 +46,19 @@ class Order(Dialog[list[str]]):
 
     def body(self) -> ComposeResult:
         rows = Rows("", Column("", 5), Column("", names=True), id="choices")
-        rows.show(len(self.levels), lambda i: [str(i + 1), self.levels[i]])
+        rows.show(len(self.levels), self._row)
         rows.styles.height = len(self.levels)
         yield rows
+
+    def _row(self, i: int) -> list[Cell]:
+        return [str(i + 1), self.levels[i]]
 
     def action_carry(self, by: int) -> None:
         rows = self.query_one(Rows)
         level = self.levels.pop(rows.cursor)
         rows.action_move(by)
         self.levels.insert(rows.cursor, level)
+        rows.show(len(self.levels), self._row)
 
     @on(Rows.Chosen)
     def _choose(self) -> None:

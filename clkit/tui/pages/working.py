@@ -22,6 +22,7 @@ DRAWING_SHARE, LEAST_WAIT = 0.1, 0.3
 class WorkingPage(Page):
     job: Job | None = None
     _drawn: object = None
+    _waited_for: object = None  # the focus at the last tick
     _drawn_at, _cpu_at_draw = 0.0, 0.0
 
     def __init__(self) -> None:
@@ -63,6 +64,9 @@ class WorkingPage(Page):
         if not self.is_current or not self.app.is_running:
             return
         self.follow_host()
+        if self._waited_for is not self.focused and self.working:
+            self._waited_for = self.focused  # two panels are being painted already
+            return
         state = self.progress(), self.working
         if self._owed and self.working:
             self._owed.pop(0)()

@@ -65,6 +65,7 @@ class Rows(Widget, can_focus=True):
         self.count, self.cursor, self._top = 0, 0, 0
         self._plain, self._area = Style(), Size()
         self._row: Callable[[int], Sequence[Cell]] = lambda _: ()
+        self._kept: dict[tuple[int, bool, Style], list[Segment]] = {}  # lines, for a change of focus
         self._header = int(any(column.title for column in columns))
 
     @property
@@ -72,7 +73,7 @@ class Rows(Widget, can_focus=True):
         return max(self.size.height - self._header, 1)
 
     def show(self, count: int, row: Callable[[int], Sequence[Cell]], cursor: int | None = None) -> None:
-        self.count, self._row = count, row
+        self.count, self._row, self._kept = count, row, {}
         self._place(self.cursor if cursor is None else cursor)
 
     def _place(self, cursor: int) -> None:
@@ -111,6 +112,8 @@ class Rows(Widget, can_focus=True):
         self.action_move(-1)
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        if self._area != self.size:
+            self._kept = {}
         self._plain, self._area = self.rich_style, self.size  # too slow to look up for each line
         return super().render_lines(crop)
 
@@ -123,7 +126,9 @@ class Rows(Widget, can_focus=True):
             return Strip.blank(self._area.width, style)
         if pointed := self._pointer and index == self.cursor:
             style = self.get_component_rich_style("rows--cursor")
-        segments = self._segments("›" if pointed else " ", self._row(index), style)
+        if (key := (index, pointed, style)) not in self._kept:
+            self._kept[key] = self._segments("›" if pointed else " ", self._row(index), style)
+        segments = self._kept[key].copy()
         if self.count > (room := self._area.height - self._header):
             thumb = round(self._top / (self.count - room) * (room - 1)) == y - self._header
             segments[-1] = Segment("█" if thumb else "│", self.get_component_rich_style("rows--bar"))
