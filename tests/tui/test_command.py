@@ -49,6 +49,8 @@ def test_in_a_terminal_it_restores_the_screen_and_honours_the_options(tmp_path):
     try:
         read_until(b"Converged")
         os.write(ours, b"q")
+        read_until(b"\x1b[?1049l")
+        output = output.partition(b"\x1b[?1049l")[2]  # what follows the alternate screen
         read_until(b"Saved model.json")
         assert child.wait(60) == 0
     finally:
@@ -56,5 +58,5 @@ def test_in_a_terminal_it_restores_the_screen_and_honours_the_options(tmp_path):
         child.wait()
         os.close(ours)
         os.close(theirs)
-    assert b'"method": "auto"' in output.partition(b"\x1b[?1049l")[2]  # after leaving the alternate screen
+    assert b'"method": "auto"' in output
     assert len(json.loads((tmp_path / "model.json").read_text())["clusters"]) == 3

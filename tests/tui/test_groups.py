@@ -66,6 +66,7 @@ def test_a_table_with_factors_is_explored_recast_and_saved_as_clkit_fit_would(dr
         await user.press("left")
         simpler = grouped.answer.ladder[grouped.answer.chosen - 1]
         await user.sees("Simpler", f"error {simpler.error:#.4g}", "size: 3 levels, no effect", "unmerged")
+        await user.sees("The ungrouped model predicts better")
         await user.press("w", "down", "enter")
         await user.sees("Saved claims-groups.json")
         assert json.loads(Path("claims-groups.json").read_text())["n_parameters"] == simpler.n_parameters

@@ -83,7 +83,8 @@ class GroupsPage(WorkingPage):
         if not self.run:
             return f"Finds the levels of each column that behave alike.\n{GROUPS.guide}"
         if self.frame is None and (grouped := self.model):
-            return f"{sentences.verdict(grouped.answer)}\n{GROUPS.guide}"
+            doubts = sentences.doubts(grouped.answer)
+            return f"{sentences.verdict(grouped.answer)}\n{' '.join(doubts) or GROUPS.guide}"
         line = "Finding the levels of each column that have the same effect on {}."
         target = shortened(printable(self.run.posed.encoder.target), max(self.size.width - len(line), 8))
         return f"{line.format(target)}\nWatch them part as the penalty falls, and then merge into groups."
@@ -149,7 +150,7 @@ class GroupsPage(WorkingPage):
         assert self.run
         if not (answer := self.run.answer):
             return self._steps
-        parts = self._steps[: len(answer.path_errors)], self._rungs[answer.chosen :][::-1]
+        parts = self._steps, self._rungs[answer.chosen :][::-1]
         return [part[k] for part in parts for k in spread(len(part), MOST_FRAMES)]
 
     def progress(self) -> object:
@@ -162,7 +163,7 @@ class GroupsPage(WorkingPage):
                 self._show_remarks()
         if self.frame is not None and time.monotonic() >= self._next_at:
             self.advance()
-        return run, len(self._steps), self.frame, self.rung, self.column, self.host.opening
+        return run, run.latest, len(self._steps), self.frame, self.rung, self.column, self.host.opening
 
     def advance(self) -> None:
         assert self.run
@@ -239,7 +240,7 @@ class GroupsPage(WorkingPage):
             return self.status.show(state, detail, rung / max(len(self._rungs) - 1, 1), colour)
         if job.error or job.cancelled:
             return self.status.show("✗ Failed" if job.error else "Stopped", "s starts again", 0.0)
-        now = run.updates[self._steps.index(view)] if view else None
+        now = run.updates[self._steps.index(view)] if view and self.frame is not None else run.latest
         state, key = ("▶ Replaying", "b skips") if run.answer else ("▶ Fitting", "x stops")
         self.status.show(state, f"{now.text}; {key}" if now else key, now.fraction if now else 0.0)
 

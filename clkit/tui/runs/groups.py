@@ -56,7 +56,8 @@ class Grouped:
 @dataclass(eq=False)
 class GroupsRun:
     posed: Posed
-    updates: list[Update] = field(default_factory=list)
+    updates: list[Update] = field(default_factory=list)  # one for each penalty
+    latest: Update | None = None
     answer: Answer | None = None
     rungs: list[Grouped] = field(default_factory=list)  # from the simplest model to the richest
 
@@ -64,7 +65,9 @@ class GroupsRun:
         from joblib import effective_n_jobs
 
         def watch(now: Update) -> None:
-            self.updates.append(now)
+            if not self.updates or len(now.errors) > len(self.updates[-1].errors):
+                self.updates.append(now)
+            self.latest = now
             job.checkpoint()
 
         answer = find_groups(self.posed.task, compare=True, threads=effective_n_jobs(-1), watch=watch)
