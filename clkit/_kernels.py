@@ -2,7 +2,6 @@
 
 try:
     from clkit_ext.descent import descend, strengths
-    from clkit_ext.gram import GramSquares, SparseSquares, add_sparse_gram
     from clkit_ext.jacobian import apply_jacobian, combine_dense, combine_sparse
     from clkit_ext.merge import agglomerate
     from clkit_ext.norms import dual_norm_by_block, penalty, penalty_by_block, proper_dual_norm
@@ -12,6 +11,7 @@ try:
     from clkit_ext.recut import recut
     from clkit_ext.shrink import shrink
     from clkit_ext.sort import descending_order, order_by_label
+    from clkit_ext.squares import GramSquares, SparseSquares, add_sparse_gram
     from clkit_ext.sweep import Sweep
     from clkit_ext.tally import add_cross_products, add_effects, add_many_effects, add_sums
 except ImportError as error:

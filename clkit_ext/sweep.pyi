@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clkit_ext.gram import Squares
+from clkit_ext.squares import Squares
 
 class Sweep:
     def __init__(

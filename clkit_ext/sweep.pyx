@@ -10,7 +10,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, copysign, fabs
 
-from clkit_ext.gram cimport Squares
+from clkit_ext.squares cimport Squares
 from clkit_ext.sort cimport Entry, entries_of, entry_buffer, sort_entries
 
 
