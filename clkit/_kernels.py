@@ -11,7 +11,8 @@ try:
     from clkit_ext.recut import recut
     from clkit_ext.shrink import shrink
     from clkit_ext.sort import descending_order, order_by_label
-    from clkit_ext.squares import GramSquares, SparseSquares, add_sparse_gram
+    from clkit_ext.sparse import sparse_gram, sparse_product, sparse_squares, sparse_transposed_product
+    from clkit_ext.squares import GramSquares, SparseSquares
     from clkit_ext.sweep import Sweep
     from clkit_ext.tally import add_cross_products, add_effects, add_many_effects, add_sums
 except ImportError as error:
@@ -31,7 +32,6 @@ __all__ = [
     "add_cross_products",
     "add_effects",
     "add_many_effects",
-    "add_sparse_gram",
     "add_sums",
     "agglomerate",
     "apply_jacobian",
@@ -49,5 +49,9 @@ __all__ = [
     "prox_by_block",
     "recut",
     "shrink",
+    "sparse_gram",
+    "sparse_product",
+    "sparse_squares",
+    "sparse_transposed_product",
     "strengths",
 ]

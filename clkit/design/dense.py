@@ -10,17 +10,24 @@ from clkit.design.base import ColumnDesign, member_scales
 from clkit.groups import Groups
 
 FLOPS_AT_ONCE = 2e10  # Python sees Ctrl-C only between BLAS calls, so long products go in pieces
+PANEL = 1000  # columns in a piece. NumPy mirrors each product, which at 4,000 adds a quarter to its time.
 PIECE = 100_000  # entries weighted at once, few enough to stay in cache
 
 
 def cross_product(A: Matrix) -> Matrix:
     """AᵀA."""
     m, n = A.shape
-    rows = max(int(FLOPS_AT_ONCE / max(n, 1) ** 2), 512)
-    G = A[:rows].T @ A[:rows]
-    for start in range(rows, m, rows):
-        block = A[start : start + rows]
-        G += block.T @ block
+    if m * n * n <= FLOPS_AT_ONCE:
+        return A.T @ A
+    G, width = np.zeros((n, n)), n if n < 2 * PANEL else PANEL
+    rows = max(int(FLOPS_AT_ONCE / (width * n)), 512)
+    for first in range(0, n, width):
+        here, rest = slice(first, first + width), slice(first + width, n)
+        for start in range(0, m, rows):
+            piece = A[start : start + rows]
+            G[here, here] += piece[:, here].T @ piece[:, here]
+            G[here, rest] += piece[:, here].T @ piece[:, rest]
+        G[rest, here] = G[here, rest].T
     return G
 
 
