@@ -3,6 +3,7 @@
 try:
     from clkit_ext.descent import descend, strengths
     from clkit_ext.jacobian import apply_jacobian, combine_dense, combine_sparse
+    from clkit_ext.losses import logistic, poisson
     from clkit_ext.merge import agglomerate
     from clkit_ext.norms import dual_norm_by_block, penalty, penalty_by_block, proper_dual_norm
     from clkit_ext.polish import Polish
@@ -40,9 +41,11 @@ __all__ = [
     "descend",
     "descending_order",
     "dual_norm_by_block",
+    "logistic",
     "order_by_label",
     "penalty",
     "penalty_by_block",
+    "poisson",
     "proper_dual_norm",
     "prox",
     "prox_blocks",

@@ -39,6 +39,10 @@ class Groups:
     def counts(self) -> Indices:
         return self.starts[1:] - self.starts[:-1]
 
+    @cached_property
+    def _are_single(self) -> bool:
+        return len(self) == len(self.members) and bool(self.counts.all())
+
     @property
     def leaders(self) -> Indices:
         """One member of each group."""
@@ -56,12 +60,12 @@ class Groups:
 
     def sum(self, v: Vector) -> Vector:
         """The sum of v over each group."""
-        return np.add.reduceat(v[self.members], self.starts[:-1]) if len(self) else np.zeros(0)
+        return v[self.members] if self._are_single else np.add.reduceat(v[self.members], self.starts[:-1])
 
     def spread(self, values: Vector, n: int) -> Vector:
         """The vector of length n that has each group's value at its members."""
         x = np.zeros(n)
-        x[self.members] = np.repeat(values, self.counts)
+        x[self.members] = values if self._are_single else values.repeat(self.counts)
         return x
 
 

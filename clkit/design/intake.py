@@ -64,7 +64,8 @@ def as_design(A: Any, b: Any) -> ColumnDesign:
     # Every solver starts from Aᵀb, and a NaN or infinity in A shows up there at no extra cost,
     # unless BLAS skips its row because b is zero.
     with np.errstate(all="ignore"):
-        probe = design.Atb if b.all() else design.Atb + design.rmatvec(np.ones(len(b)))
+        is_seen = design.is_sparse or b.all()
+        probe = design.Atb if is_seen else design.Atb + design.rmatvec(np.ones(len(b)))
     if not np.isfinite(probe).all():
         require_finite(A, "A")
     require_moderate(design)

@@ -1,6 +1,7 @@
 """What a solver may ask of a loss."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,13 @@ class Loss(ABC):
         """f(r) + f*(ξ) − ⟨ξ, r⟩, the loss's part of the gap, in a form in which those do not cancel."""
 
 
+class _Evaluation(NamedTuple):
+    eta: Vector
+    value: float
+    gradient: Vector
+    curvature: Vector
+
+
 class Likelihood(Loss):
     """f(η) = Σ wᵢ ℓ(ηᵢ; yᵢ), half the deviance of a model whose mean is μ(η).
 
@@ -41,9 +49,11 @@ class Likelihood(Loss):
     name: str
 
     def __init__(self, y: Vector, w: Vector | None = None) -> None:
-        self.y, self.w = y, np.ones(len(y)) if w is None else w
+        self.y = np.ascontiguousarray(y, dtype=float)
+        self.w = np.ones(len(y)) if w is None else np.ascontiguousarray(w, dtype=float)
         self.used = self.w > 0
         self._unused = np.flatnonzero(~self.used)
+        self._last: _Evaluation | None = None
 
     @abstractmethod
     def check(self, name: str) -> None:
@@ -57,7 +67,11 @@ class Likelihood(Loss):
     @staticmethod
     @abstractmethod
     def terms(eta: Vector, y: Vector) -> Vector:
-        """ℓ(η; y) for each row."""
+        """ℓ(η; y) for each row, as held-out rows are scored."""
+
+    @abstractmethod
+    def evaluate(self, eta: Vector, gradient: Vector, curvature: Vector) -> float:
+        """f(η). Its derivatives are written to the two arrays."""
 
     @abstractmethod
     def advance(self, eta: Vector, change: Vector) -> Vector:
@@ -83,15 +97,27 @@ class Likelihood(Loss):
         """ν, with rounding kept from taking it out of range."""
 
     def value(self, eta: Vector) -> float:
-        return self.total(self.terms(eta, self.y))
+        return self._at(eta).value
+
+    def gradient(self, eta: Vector) -> Vector:
+        return self._at(eta).gradient
+
+    def curvature(self, eta: Vector) -> Vector:
+        return self._at(eta).curvature
 
     def mismatch(self, eta: Vector, xi: Vector) -> float:
-        return self.total(self.terms(eta, self.dual_means(xi)))
+        """It is the same loss, with the means ν in place of y."""
+        return type(self)(self.dual_means(xi), self.w).value(eta)
 
-    def total(self, terms: Vector) -> float:
-        terms[self._unused] = 0  # they may be infinite
-        with np.errstate(over="ignore"):
-            return float(self.w @ terms)
+    def _at(self, eta: Vector) -> _Evaluation:
+        """The last evaluation is kept, since the solvers ask for its three parts in turn."""
+        last = self._last
+        if last is None or last.eta[0] != eta[0] or not (last.eta == eta).all():
+            eta, gradient, curvature = np.array(eta, dtype=float), np.empty(len(eta)), np.empty(len(eta))
+            value = max(self.evaluate(eta, gradient, curvature), 0.0)
+            gradient.flags.writeable = curvature.flags.writeable = False
+            last = self._last = _Evaluation(eta, value, gradient, curvature)
+        return last
 
     def reach(self, change: Vector) -> float:
         """The largest change to the η of a row that counts."""

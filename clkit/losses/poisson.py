@@ -5,31 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from clkit import _kernels
 from clkit._typing import Vector
 from clkit.losses.base import Likelihood, safe_log1p, x_log_x
 
 LARGEST_COUNT = 1e50
-# Above this η the gradient and curvature are those at it, so that their squares stay finite. No
-# optimum lies there. The value is never cut off, so the objective and the gap stay true.
-STEEPEST = 200.0
-
-
-def _slope(eta: Vector) -> Vector:
-    return np.exp(np.clip(eta, -700.0, STEEPEST))
-
-
-def _terms(eta: Vector, y: Vector, log_y: Vector) -> Vector:
-    with np.errstate(over="ignore"):
-        terms = np.exp(np.maximum(eta, -700.0)) - y * (1 + eta - log_y)
-        # Large counts would cancel in that form.
-        large = np.flatnonzero(y > 30)
-        apart = eta[large] - log_y[large]
-        terms[large] = y[large] * (np.expm1(apart) - apart)
-    return terms
 
 
 def _log(y: Vector) -> Vector:
-    return np.log(np.maximum(y, 1e-300))
+    """log y, or 0 where y is 0."""
+    return np.log(y + (y == 0))
 
 
 class Poisson(Likelihood):
@@ -49,20 +34,16 @@ class Poisson(Likelihood):
 
     @staticmethod
     def terms(eta: Vector, y: Vector) -> Vector:
-        return _terms(eta, y, _log(y))
+        apart = eta - _log(y)
+        with np.errstate(over="ignore"):
+            return np.where(y > 0, np.maximum(y, 1e-300) * (np.expm1(apart) - apart), np.exp(eta))
 
-    def value(self, eta: Vector) -> float:
-        return max(self.total(_terms(eta, self.y, self._log_y)), 0.0)
-
-    def gradient(self, eta: Vector) -> Vector:
-        return self.w * (_slope(eta) - self.y)
-
-    def curvature(self, eta: Vector) -> Vector:
-        return self.w * _slope(eta)
+    def evaluate(self, eta: Vector, gradient: Vector, curvature: Vector) -> float:
+        return _kernels.poisson(eta, self.y, self._log_y, self.w, gradient, curvature)
 
     def conjugate(self, xi: Vector) -> float:
         nu = self.dual_means(xi)
-        return self.total(x_log_x(nu) - nu - self.y * (self._log_y - 1))
+        return float(self.w @ (x_log_x(nu) - nu - self.y * (self._log_y - 1)))
 
     def dual_means(self, xi: Vector) -> Vector:
         return np.maximum(self.y + self._per_weight(xi), 0)

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from clkit._typing import Vector
 from clkit.solvers.certificate import EPS, absolute_gap, relative_gap
 from clkit.solvers.problem import Problem, Step
@@ -51,9 +49,9 @@ class Meter:
             (xi, At) for xi, At in ((slope, gradient), (own, step.At_xi)) if xi is not None and At is not None
         ]
         gap = min((absolute_gap(self.problem, x, penalty, r, *dual) for dual in duals), default=math.inf)
-        reading = Reading(x, objective, self._certify(objective, gap))
+        gap = self._certify(objective, gap)
 
-        xi, u, violation = step.xi, step.u, None
+        xi, u, violation, eta_kkt = step.xi, step.u, None, None
         if u is not None and step.At_xi is not None:
             violation = _norm(step.At_xi + u)
         if gradient is not None:
@@ -61,21 +59,21 @@ class Meter:
             moved = self.problem.p.prox(y)
             y -= moved
             moved -= x
-            reading = replace(reading, eta_kkt=_norm(moved) / (1 + _norm(x) + _norm(gradient)))
+            eta_kkt = (length := _norm(moved)) / (1 + _norm(x) + _norm(gradient))
             if violation is None:  # a primal method: take ξ = ∇f(r), and u = Prox_{p*}(x − Aᵀξ)
-                xi, u, violation = slope, y, _norm(moved)
+                xi, u, violation = slope, y, length
         if xi is None or u is None or violation is None:
-            return reading
+            return Reading(x, objective, gap, eta_kkt)
         dual = -f.conjugate(xi) - design.inner(xi, design.b)
         eta_gap = abs(objective - dual) / (1 + abs(objective) + abs(dual))
-        return replace(reading, eta_gap=eta_gap, eta_d=violation / (1 + _norm(u)))
+        return Reading(x, objective, gap, eta_kkt, eta_gap, violation / (1 + _norm(u)))
 
     def recertify(self, reading: Reading) -> Reading:
         """An earlier reading, with the gap that the bounds found since then give it."""
         return replace(reading, gap=min(reading.gap, self._certify(reading.objective, math.inf)))
 
     def _certify(self, objective: float, gap: float) -> float:
-        if not np.isfinite(objective):
+        if not math.isfinite(objective):
             return 1.0
         inherited = max(objective - self.lower_bound, 0.0) + 1024 * EPS * objective
         if gap < inherited:

@@ -1,13 +1,14 @@
 """Proximal Newton: a round on a likelihood, as a sequence of quadratics that the polish solves."""
 
 import math
+from collections.abc import Generator
 from functools import partial
 
 import numpy as np
 
 from clkit._typing import Vector
 from clkit.design.base import ColumnDesign
-from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.problem import Problem, Step
 from clkit.solvers.search import step_length
 from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.round import Round
@@ -19,11 +20,18 @@ def _along(problem: Problem, z: Vector, move: Vector, eta: Vector, change: Vecto
     return problem.objective(z + alpha * move, eta + alpha * change)
 
 
-def proximal_newton(work: Round, at: Step, is_last: bool) -> Steps:
-    """Move `work.z` to the restricted optimum, or near it unless the working set `is_last`."""
+def proximal_newton(work: Round, at: Step, is_last: bool) -> Generator[Step, None, bool]:
+    """Move `work.z` to the restricted optimum, or only near it unless the working set `is_last`.
+
+    Return whether it stopped early in that way.
+    """
     problem, eta = work.problem, at.r
     Z, f, p = problem.design, problem.likelihood, problem.p
     assert isinstance(Z, ColumnDesign) and f and eta is not None
+    if (ahead := work.guess()) is not work.z:
+        objective, further = problem.objective(work.z, eta), Z.residual(ahead)
+        if problem.objective(ahead, further) < objective:
+            work.z, work.gradient, eta = ahead, None, further
     loss, penalty, first, drift = f.value(eta), p(work.z), None, math.inf
     stale = thresholds.STALE if Z.entries * Z.n > thresholds.COSTLY_HESSIAN else 0.0
     for _ in range(MAX_NEWTON):
@@ -48,8 +56,9 @@ def proximal_newton(work: Round, at: Step, is_last: bool) -> Steps:
         first = first or abs(slope)
         remainder = math.sqrt(abs(slope) / (objective or 1.0)) * min(drift, 1.0)
         if alpha == 0 or (alpha == 1 and remainder <= 0.1 * problem.tol + 1e-14):
-            return
+            break
         if alpha == 1 and not is_last and abs(slope) < thresholds.EARLY * first and remainder > 1e-3:
-            return
+            return True
         loss = f.value(eta)
         yield work.report(loss + penalty, work.n_clusters)
+    return False

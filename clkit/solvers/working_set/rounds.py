@@ -18,7 +18,7 @@ from clkit.groups import Groups
 from clkit.regularizer import Regularizer
 from clkit.solvers.certificate import step_gap
 from clkit.solvers.forms import WORTH_USING, best_form
-from clkit.solvers.problem import Problem, Step, Steps
+from clkit.solvers.problem import Problem, Step
 from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.block_candidates import choose_block_groups
 from clkit.solvers.working_set.candidates import choose_groups, every_column, least_room
@@ -57,19 +57,19 @@ class Rounds:
         self.last: tuple[Round, Vector] | None = None  # with its point in full
 
     def run(self, problem: Problem, at: Step) -> Generator[Step, None, Step]:
-        """One round from `at`. Its last step is `inner` if it aimed at a larger penalty."""
+        """One round from `at`. Its last step is `inner` if it is too rough to be worth a certificate."""
         aim = self._aim(problem, at)
         work = self._next(aim, at)
         before = work.n_clusters
-        if aim is problem:
-            yield from self._solve(problem, work, at)
-        else:
+        if is_rough := aim is not problem:
             self.admm.note((yield from work.place_clusters(thresholds.ROUGH, problem.objective(at.x, at.r))))
+        else:
+            is_rough = yield from self._solve(problem, work, at)
         self._learn(problem, before, t := work.n_clusters)
         x, Z = work.groups.spread(work.z, problem.p.n), work.problem.design
         r = Z.residual(work.z) if isinstance(Z, ColumnDesign) else problem.design.residual(x)
         self.last = (work, x) if aim is problem and (self.on_path or work.is_whole) else None
-        return Step(x, "round", aim is not problem, newton=work.newton, system=t, r=r)
+        return Step(x, "round", is_rough, newton=work.newton, system=t, r=r)
 
     def _aim(self, problem: Problem, at: Step) -> Problem:
         """The problem itself or, while the clusters are filling the rows, one with a larger penalty.
@@ -127,25 +127,26 @@ class Rounds:
         room = min(4 * self.room, 2 * (self.rank - t)) if self.filling else max(t // 2, self.room // 4)
         self.room = max(room, least_room(problem.p))
 
-    def _solve(self, problem: Problem, work: Round, at: Step) -> Steps:
+    def _solve(self, problem: Problem, work: Round, at: Step) -> Generator[Step, None, bool]:
+        """Return whether the solution is only rough."""
         k, Z = len(work.groups), work.problem.design
         may_descend = self.descent.works and self.misses < 3 and not self.admm.leads
         if may_descend and (yield from self._descend(problem, work)):
-            return
+            return False
         suits_cg = k > thresholds.SPARSE_LIMIT and _is_thin(Z) and not self.saturated
         if k > thresholds.GRAM_LIMIT * (2 if self.saturated else 1) or suits_cg:
             if not (self.on_path and work.is_whole and at.outer == 1):  # which was chosen for descent alone
                 # Far from the optimum the working set is wrong anyway, and a rough solution will do.
                 yield from work.augmented_lagrangian(max(0.01 * step_gap(problem, at), 0.1 * problem.tol))
-            return
+            return False
         if problem.likelihood:
-            yield from proximal_newton(work, at, is_last=self.on_path or k == problem.p.n)
-            return
+            return (yield from proximal_newton(work, at, is_last=self.on_path or k == problem.p.n))
         may_split = self.admm.leads or (self.admm.works and not self.descent.leads and k >= thresholds.CROWD)
         if may_split and (yield from self._split(problem, work, at)):
-            return
+            return False
         if not (yield from work.polish()):
             yield from work.augmented_lagrangian(0.1 * problem.tol)
+        return False
 
     def _descend(self, problem: Problem, work: Round) -> Generator[Step, None, bool]:
         """Coordinate descent, unless the polish ends sooner. Return whether the round is over."""
