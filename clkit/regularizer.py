@@ -74,7 +74,7 @@ def checked_penalty(
     """p from a caller's arguments. `of` says what n counts."""
     if blocks is None:
         for value, name in ((beta, "beta"), (rho, "rho")):
-            if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
                 raise ValueError(f"{name} must be one finite real number, unless `blocks` is given.")
         return Regularizer(_checks.number(beta, "beta"), _checks.number(rho, "rho"), n)
     p = BlockRegularizer.checked(beta, rho, blocks, n, of)

@@ -16,7 +16,8 @@ cdef enum:
 
 
 def logistic(
-    const double[::1] eta, const double[::1] y, const double[::1] w, double[::1] slopes, double[::1] curvatures
+    const double[::1] eta, const double[::1] y, const double[::1] w,
+    double[::1] slopes, double[::1] curvatures,
 ):
     """The sum of log(1 + e^eta) - y eta, from e^-|eta|, which cannot overflow.
 

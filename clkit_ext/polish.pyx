@@ -6,7 +6,7 @@ towards its solution merges two clusters if it stops at a kink; once the step ar
 that violate the optimality conditions are split. The objective falls at every step, and ties and
 zeros are exact. A step costs O(t^2), and a search for splits O(k t).
 
-Reference twin: none, since the paper has no such method. The tests hold it to the certified optimum.
+Reference twin: `polish`, which takes other steps to the same point.
 """
 
 import numpy as np

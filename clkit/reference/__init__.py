@@ -24,15 +24,21 @@ returns is 0-based. Arguments may be lists, and are never changed. β = 0 and ρ
 | beyond  | certificate          | the two-sided form of p, p°, the certified gap   |
 | beyond  | pattern              | forces, splits and the polish                    |
 | beyond  | rounds               | the working set                                  |
+| beyond  | blockwise            | p, Prox_p, M and p° with blocks; free directions |
+| beyond  | losses               | the three losses, and their conjugates           |
+| beyond  | general              | the dual and the gap for blocks and any loss     |
 | beyond  | levels               | the steps that group a factor's levels           |
 """
 
 from .augmented_lagrangian import Iterate, SsnalResult, ssnal
 from .blocks import gamma_blocks, gamma_matrix, h_matrix, sigma_matrix, t_matrix, u_j_matrix, u_matrix
+from .blockwise import block_dual_norm, block_jacobian, block_penalty, block_prox, free_directions
 from .certificate import certified_gap, dual_norm, dual_point, two_sided_penalty
 from .computable import active_sigma_matrix, jacobian, theta_matrix
 from .dual_newton import grad_psi, hessian_psi, psi, ssn
 from .first_order import apg, d_admm, p_admm
+from .general import general_certified_gap, general_dual_objective, general_dual_point, general_objective
+from .losses import loss_conjugate, loss_curvature, loss_gradient, loss_value
 from .measures import eta_d, eta_gap, eta_kkt, eta_rel, gnnz, nnz
 from .multifunctions import jacobian_set, s_rho_jacobian_set, soft_threshold_jacobian_set
 from .objectives import dual_objective, primal_objective, split_dual_objective, split_objective
@@ -74,6 +80,10 @@ __all__ = [
     "ama_split",
     "apg",
     "best_split",
+    "block_dual_norm",
+    "block_jacobian",
+    "block_penalty",
+    "block_prox",
     "certified_gap",
     "d_admm",
     "difference_matrix",
@@ -85,9 +95,14 @@ __all__ = [
     "eta_kkt",
     "eta_rel",
     "forces",
+    "free_directions",
     "gamma_blocks",
     "gamma_matrix",
     "gamma_set",
+    "general_certified_gap",
+    "general_dual_objective",
+    "general_dual_point",
+    "general_objective",
     "gnnz",
     "grad_phi",
     "grad_psi",
@@ -99,6 +114,10 @@ __all__ = [
     "index_family",
     "jacobian",
     "jacobian_set",
+    "loss_conjugate",
+    "loss_curvature",
+    "loss_gradient",
+    "loss_value",
     "multiplier",
     "nnz",
     "null_space_projector",

@@ -46,6 +46,39 @@ def problem(A: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
     return A, vector("b", b, len(A))
 
 
+def row_weights(w: ArrayLike | None, m: int) -> Array:
+    """m weights, which are 1 if none are given."""
+    w = np.ones(m) if w is None else vector("w", w, m)
+    check_non_negative(w=w.min())
+    return w
+
+
+def row_offsets(offset: ArrayLike | None, m: int) -> Array:
+    """m offsets, which are 0 if none are given."""
+    return np.zeros(m) if offset is None else vector("offset", offset, m)
+
+
+def each_block(
+    beta: ArrayLike, rho: ArrayLike, blocks: ArrayLike, n: int
+) -> list[tuple[Indices, float, float]]:
+    """The indices, β and ρ of each block that is not empty."""
+    check_size(n=n)
+    labels = vector("blocks", blocks)
+    if labels.size != n or labels.min() < 0 or (labels % 1).any():
+        raise ValueError(f"blocks must hold {n} whole numbers, counted from 0")
+    count = int(labels.max()) + 1
+    betas, rhos = _per_block("beta", beta, count), _per_block("rho", rho, count)
+    return [(np.flatnonzero(labels == B), betas[B], rhos[B]) for B in np.unique(labels).astype(int)]
+
+
+def _per_block(name: str, value: ArrayLike, count: int) -> list[float]:
+    values = vector(name, value if np.ndim(value) else np.full(count, value))
+    if values.size != count:
+        raise ValueError(f"{name} has {values.size} entries, but there are {count} blocks")
+    check_non_negative(**{name: values.min()})
+    return values.tolist()
+
+
 def positive_numbers(name: str, value: ArrayLike) -> list[float]:
     """A sequence, such as σ for each step, as a list."""
     numbers = vector(name, value)

@@ -13,7 +13,7 @@ from clkit import reference as ref
 
 FUNCTIONS = [name for name in ref.__all__ if inspect.isfunction(getattr(ref, name))]
 A, B, X = [[1, 2, 0], [0, 1, 3]], [4, -5], [1, 6, 2]
-ARRAYS = {"A": A, "b": B, "xi": B, "Sigma": [[0, 0], [0, 1]]}
+ARRAYS = {"A": A, "b": B, "xi": B, "Sigma": [[0, 0], [0, 1]], "blocks": [0, 1, 1], "w": [1, 2], "offset": B}
 ARRAYS |= dict.fromkeys(["x", "y", "z", "u", "v", "eta", "x_tilde", "y_tilde", "sigmas"], X)
 OTHERS = {"beta": 1, "rho": 0.5, "sigma": 2, "n": 3, "j": 3, "K": [1], "pobj": 2, "pobj_ssnal": 1}
 OTHERS |= {"steps": 3, "room": 1, "L": 20, "kappa": 1}
@@ -21,6 +21,8 @@ OTHERS |= {"steps": 3, "room": 1, "L": 20, "kappa": 1}
 
 def call(name, arguments):
     function = getattr(ref, name)
+    if name.startswith("loss_") and np.shape(arguments["eta"]) == (3,):  # here η has an entry for each row
+        arguments = arguments | {"eta": arguments["eta"][:2]}
     result = function(**{key: arguments[key] for key in parameters(name) if key in arguments})
     return list(result) if inspect.isgenerator(result) else result
 

@@ -51,7 +51,8 @@ class _Point:
     @cached_property
     def error(self) -> float:
         """What ‖∇ψ‖ is for the squared loss: its square bounds how far ψ is above its least value."""
-        return math.sqrt(max((self.xi - self.problem.loss.gradient(self.r)) @ (self.theta - self.r), 0))
+        square = float((self.xi - self.problem.loss.gradient(self.r)) @ (self.theta - self.r))
+        return math.sqrt(max(square, 0.0))
 
     def weighted(self) -> WeightedDesign:
         A, D = self.problem.design, self.problem.loss.curvature(self.theta)

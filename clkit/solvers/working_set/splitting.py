@@ -37,16 +37,18 @@ class Splitting:
         None if no σ gets near that. It yields now and then.
         """
         p = problem.p
+        assert p.sizes is not None
         for _ in range(TRIES):
             # σ converts the units of x to those of the penalty's slope.
             sigma = self.share * p.reach / float(np.abs(z[z != 0]).mean())
             if not (self._factor and 0.6 < self._factor[0] / sigma < 1.7):
                 self._factor = None  # to make room
                 try:
-                    self._factor = sigma, rough_factor(problem.design.gram, sigma * p.as_blocks().sizes)
+                    self._factor = sigma, rough_factor(problem.design.gram, sigma * p.sizes)
                 except np.linalg.LinAlgError:  # so ill-conditioned that no σ would be quick
                     break
-            sigma, forces = self._factor[0], []
+            sigma = self._factor[0]
+            forces: list[float] = []
             for z_next, y_next, force in _legs(problem, z, y, *self._factor):
                 lean = np.linalg.norm(p.per_coefficient(y_next - y)) > sigma * np.linalg.norm(z_next - z)
                 z, y, forces = z_next, y_next, [*forces[-2:], force]
@@ -71,7 +73,8 @@ def _legs(
 ) -> Iterator[tuple[Vector, Vector, float]]:
     """z, y and the typical force that is left, as a share of p's, after each few steps."""
     p, Z = problem.p, problem.design
-    weights = sigma * p.as_blocks().sizes
+    assert p.sizes is not None
+    weights = sigma * p.sizes
     x, s = z, z - y / weights
     # `solve` has few digits, so it gives only the changes in x. x is Prox_{f/σ}(v) throughout.
     v = z + Z.rmatvec(Z.residual(z)) / weights
