@@ -59,6 +59,13 @@ def test_cross_validation_scores_classes_by_their_deviance(run, visits):
     assert {"age", "b"} <= {name for cluster in found["clusters"] for name in cluster["features"]}
 
 
+def test_a_fold_of_separated_classes_does_not_outvote_the_others(run, rng):
+    x = rng.normal(size=50)
+    pd.DataFrame({"x": x, "y": (x > 0) ^ (np.arange(50) == np.abs(x).argmin())}).to_csv("t.csv", index=False)
+    done = run("cv", "t.csv", "--family", "binomial", "--fusion", 0, "--points", 8, "--alpha1-min", 1e-5)
+    assert "scaled down" not in done.stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -124,3 +124,10 @@ def test_a_missing_extra_is_named(run, frame, monkeypatch):
 
 def test_a_gram_matrix_too_large_is_refused_at_once(run, frame):
     assert "Gram matrix of" in run("solve", "table.csv", "--stream", "--degree", 20, status=2).stderr
+
+
+def test_streamed_folds_warn_of_copies_of_rows(run, frame):
+    pd.concat([frame[:30]] * 3).sort_index().to_csv("copies.csv", index=False)
+    flags = "--stream", "--fusion", 1, "--points", 2
+    assert "copies of others" in run("cv", "copies.csv", *flags).stderr
+    assert "copies of others" not in run("cv", "table.csv", *flags).stderr

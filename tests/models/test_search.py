@@ -1,16 +1,21 @@
 """Where cross-validation stops, and the inputs that once misled it."""
 
 import pickle
+from dataclasses import replace
 
 import joblib
 import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose
-from sklearn.model_selection import GroupKFold, KFold, cross_validate
+from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut, cross_validate
 
 from clkit import ClusteredLasso, ClusteredLassoCV
+from clkit.data import load_example
+from clkit.models.fitting.features import Recipe
+from clkit.models.loading import from_dataset
 from clkit.models.tuning import engine
+from clkit.solvers.driver import Settings
 
 
 @pytest.fixture
@@ -49,6 +54,24 @@ def test_the_grid_goes_on_while_the_error_falls(refit, rng):
         ClusteredLassoCV(fusions=1, alphas=8, refit=refit).fit(X, y)
 
 
+def test_weaker_penalties_that_gain_nothing_are_left_out():
+    """The strongest fusion is still falling at the last planned point, but never takes a clear lead."""
+    data = load_example("scenario5", 3, 2400, 0)
+    X, y, lengths = data.X[:400], data.y[:400], []
+    study = from_dataset(replace(data, X=X, y=y), Recipe())
+    tuning = study.tune(
+        1e-6,
+        Settings(),
+        fusions=[1, 10],
+        refit=False,
+        on_progress=lambda now: lengths.append(now.curves.points),
+    )
+    assert max(lengths) > 50
+    assert tuning.mean.shape == (2, 50)
+    assert_allclose(tuning.alpha1s[:, -1], 1e-3)
+    assert not tuning.remarks("min")
+
+
 def test_a_pause_in_the_error_does_not_end_the_longer_grid(rng):
     """The second column is so small that it enters well after the error of the first has levelled out."""
     X = rng.normal(size=(200, 2)) * [1, 0.015]
@@ -69,6 +92,14 @@ def test_a_level_with_one_row_does_not_hide_the_other_features(rng):
     with pytest.warns(UserWarning, match="far above the others"):
         model = ClusteredLassoCV(fusions=1, refit=True, rule="1se").fit(X, y)
     assert_allclose(model.coef_[:2], [2, -1], atol=0.2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_folds_of_one_row_are_not_taken_for_outliers(rng):
+    X = rng.normal(size=(20, 8))
+    y = X[:, :2] @ [2, -1] + rng.normal(size=20)
+    model = ClusteredLassoCV(fusions=1, alphas=8, cv=LeaveOneOut()).fit(X, y)
+    assert model.alpha_ == model.alphas_[0, model.mse_path_[0].mean(axis=1).argmin()]
 
 
 @pytest.mark.filterwarnings("ignore:In 1 of the 4 folds")

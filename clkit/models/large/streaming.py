@@ -13,9 +13,11 @@ from clkit.data import Block
 from clkit.design.moments import Moments
 from clkit.models.fitting.features import Recipe
 from clkit.models.large.capacity import require_gram
+from clkit.models.tuning.copies import find_copies
 from clkit.models.tuning.folds import fold_of
 
 NARROW = 200  # up to this many features reading is the slower half, and idle BLAS threads would hinder it
+SAMPLE = 10_000  # rows that are searched for copies
 
 
 def _one_ahead(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -37,6 +39,7 @@ class Tally:
     next_row: int = 0
     columns: Sequence[str] = ()
     parts: list[Moments] = field(default_factory=list)
+    has_copies: bool = False  # whether the first rows repeat, which folds by row number cannot allow for
 
     def read(self, blocks: Iterable[Block], on_progress: Callable[[float], object] | None = None) -> None:
         pools = ThreadpoolController()
@@ -51,6 +54,8 @@ class Tally:
                 on_progress(block.fraction)
 
     def _add(self, block: Block) -> None:
+        if self.folds > 1 and not self.next_row and len(block.y) > 1:
+            self.has_copies = find_copies(block.X[:SAMPLE], block.y[:SAMPLE]) is not None
         for rows, X in self.recipe.pieces(block.X, self.parts[0].n):
             y = block.y[rows]
             if self.folds == 1:
@@ -65,6 +70,7 @@ class Tally:
     def absorb(self, other: "Tally", rows: int) -> None:
         """Add the tally of the next `rows` rows, which may have met other levels."""
         self.next_row += rows
+        self.has_copies |= other.has_copies
         if other.parts:
             columns = list(dict.fromkeys([*self.columns, *other.columns]))
             for tally in (self, other):

@@ -86,6 +86,11 @@ def open_study(
     note = (
         f"The rows were streamed{' on the workers' if remote else ''}, and only their Gram matrix was kept."
     )
+    if tally.has_copies:
+        note += (
+            " Many rows are copies of others, and streaming cannot keep them in one fold, so the held-out "
+            "error is too low and the model may be too large. Remove the copies, or use --no-stream."
+        )
     recipe = recipe.bound_to(stream.schema)
     source = Parts(tuple(tally.parts), recipe)
     return Study(

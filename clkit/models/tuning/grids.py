@@ -40,7 +40,6 @@ def abreast(grid: Matrix) -> Matrix:
 
 
 def continued(grid: Matrix, lowest: float) -> Matrix:
-    """Geometric rows carried on in steps twice as long, for as long as all stay above `lowest`."""
-    ratios = grid[:, -1:] / grid[:, -2:-1]
-    more = grid[:, -1:] * ratios ** np.arange(2, 3 * grid.shape[1], 2)
+    """The rows carried on in steps twice as long as usual, for as long as all stay above `lowest`."""
+    more = grid[:, -1:] * ALPHA1_MIN ** (np.arange(2, 3 * POINTS, 2) / (POINTS - 1))
     return np.hstack((grid, more[:, (more >= lowest).all(axis=0)]))

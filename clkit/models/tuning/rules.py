@@ -1,6 +1,5 @@
 """Read the curves of a cross-validation: when to stop, and which model to take."""
 
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -14,20 +13,28 @@ RISE = 0.01  # and the share of it by which the last must stand above it
 FALL = 0.002  # a loss that drops by a smaller share in one step has levelled out
 REACH = 10  # the steps in which a falling candidate must be able to take the lead
 LULL = 8  # points with no such drop, after which none is expected
+FEW_ROWS = 4
 
 Place: TypeAlias = tuple[int, int]  # a candidate and a point
 
 
 def has_turned(curves: Curves, patience: int = PATIENCE) -> bool:
-    """Whether every candidate's loss has clearly passed its least value.
-
-    A rise is clear if it exceeds the standard error of the folds' own rises.
-    """
+    """Whether every candidate's loss has clearly passed its least value."""
     best = curves.mean.argmin(axis=1)
     least = curves.losses[np.arange(len(best)), best]
-    rises = curves.losses[:, -1] - least
-    clear = rises @ curves.shares > np.maximum(curves.error_of_mean(rises), RISE * least @ curves.shares)
-    return bool((clear & (best < curves.points - patience)).all())
+    return bool((_is_above(curves, curves.losses[:, -1], least) & (best < curves.points - patience)).all())
+
+
+def has_gained(curves: Curves, points: int) -> bool:
+    """Whether the least loss is clearly below the least of the first so many points."""
+    earlier, least = (curves.losses[first_least(mean)] for mean in (curves.mean[:, :points], curves.mean))
+    return bool(_is_above(curves, earlier, least))
+
+
+def _is_above(curves: Curves, losses: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """A rise is clear if it exceeds the standard error of the folds' own rises."""
+    rises = losses - least
+    return rises @ curves.shares > np.maximum(curves.error_of_mean(rises), RISE * least @ curves.shares)
 
 
 def is_falling(curves: Curves) -> bool:
@@ -53,13 +60,11 @@ def damping(curves: Curves, rule: str, rows: float) -> Vector:
     """
     floors = curves.losses.min(axis=(0, 1))
     usual = np.quantile(floors[curves.shares > 0.1 * curves.shares.max()], 0.25, method="lower")
+    if rows < FEW_ROWS:  # some penalty fits so few rows almost exactly, by chance
+        usual = np.median(curves.losses, axis=2).min()
     # The logarithm of a mean of squared normal errors has a standard deviation of √(2 / rows).
     limit = usual * max(np.exp(4 * np.sqrt(2 / rows)), 25 if rule == "min" else 2)
     return np.divide(usual, floors, out=np.ones(len(floors)), where=(floors > limit) & (usual > 0))
-
-
-def damped(curves: Curves, rule: str, rows: float) -> Curves:
-    return replace(curves, losses=curves.losses * damping(curves, rule, rows))
 
 
 def choose(curves: Curves, rule: str) -> Place:

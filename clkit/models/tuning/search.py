@@ -48,6 +48,7 @@ class Tuning:
     curves: Curves = field(init=False)  # with a candidate for each fusion
     _shrunk: Curves = field(init=False)  # the same before any refit
     _folds: list[FoldData] = field(init=False)
+    _unfinished: bool = field(init=False, default=False)
     _confirmed: dict[str, Place] = field(init=False, default_factory=dict)
     start: Vector | None = field(init=False, default=None)  # a warm start at the confirmed choice
 
@@ -63,7 +64,8 @@ class Tuning:
         fusions = _checks.vector(np.atleast_1d(fusions), "fusions").copy()
         _checks.number(fusions.min(), "fusions")
         grid = np.array([grids.beta_grid(whole, fusion, alphas, alpha1_min) for fusion in fusions])
-        if adaptive := alphas is None and alpha1_min is None:
+        adaptive = alphas is None and alpha1_min is None
+        if adaptive and whole.design.n >= SMALL:  # with fewer, a finer grid for strong fusion costs little
             grid = grids.abreast(grid)
         automatic = alphas is None or not np.ndim(alphas)
         unit, measure = whole.beta_unit / whole.weight, "deviance" if whole.likelihood else "MSE"
@@ -94,7 +96,12 @@ class Tuning:
             if on_progress:
                 on_progress(now)
 
-        self._adopt(validation.run(report), doubts)
+        both, planned = validation.run(report), self.alphas.shape[1]
+        self._adopt(both, doubts)
+        self._unfinished = self._is_unfinished()
+        if both.points > planned and not (self._unfinished or rules.has_gained(self._damped("min"), planned)):
+            # Weaker penalties would fuse less, and predict no better.
+            self._adopt(Curves(both.losses[:, :planned], both.sizes[:, :planned], both.shares), doubts)
         self.alphas, self.interrupted = grid[:, : self.curves.points], validation.interrupted
         self.fraction = 1.0
 
@@ -128,12 +135,12 @@ class Tuning:
         remarks, points = [], self.curves.points
         if self.interrupted:
             remarks.append(f"Interrupted: the choice is among the first {points} penalties only.")
-        elif self._is_unfinished():
+        elif self._unfinished:
             remarks.append(
                 f"The held-out error was still falling where the grid ended, at alpha1 "
                 f"{self.alpha1s[:, -1].min():.2g}. A smaller penalty may predict better."
             )
-        if swamped := int((rules.damping(self.curves, rule, self._rows(1)) < 1).sum()):
+        if swamped := int((self._damping(rule, self.curves) < 1).sum()):
             remarks.append(
                 f"In {swamped} of the {len(self._folds)} folds the error is far above the others' at every "
                 "penalty, as an outlier or a level with one row would make it. "
@@ -172,7 +179,13 @@ class Tuning:
                 return
 
     def _damped(self, rule: str, curves: Curves | None = None) -> Curves:
-        return rules.damped(curves or self.curves, rule, self._rows(1))
+        curves = curves or self.curves
+        return replace(curves, losses=curves.losses * self._damping(rule, curves))
+
+    def _damping(self, rule: str, curves: Curves) -> Vector:
+        if self.measure != "MSE":  # a deviance near zero means separated classes, and is no yardstick
+            return np.ones(len(curves.shares))
+        return rules.damping(curves, rule, self._rows(1))
 
     def _is_perfect(self) -> bool:
         return bool(self._damped("min").mean.min() <= PERFECT * self._shrunk.mean[:, 0].max())
