@@ -54,7 +54,7 @@ def _correction(Z: Design, r: Vector) -> Vector:
     return np.linalg.lstsq(G, force / norms)[0] / norms
 
 
-def _cholesky(G: Matrix) -> Matrix | None:
+def _cholesky(G: Matrix) -> np.ndarray | None:
     """The upper factor of a correlation matrix, or None if it is too near singular for that to be of use."""
     try:
         upper = np.linalg.cholesky(G).T
