@@ -12,7 +12,8 @@ from clkit._typing import Vector
 from clkit.models.grouping.sample import LEAST_NOISE, Sample
 from clkit.models.grouping.terms import NUMBER
 
-SWEEPS, SETTLING = 100, 25  # in all, and those before the average starts
+SETTLING = 25  # sweeps before the average starts
+SWEEPS, CROWDED_SWEEPS = 100, 300  # in all. With more effects than rows, factors are slow to trade places.
 SPACING = 3.0  # between one variance and the next
 PRIOR_ZERO, PRIOR_OTHER = 1.0, 0.1  # the imagined terms with each variance, before any are seen
 VAGUE = 1e6  # a kept term's variance, over the largest on the list
@@ -37,7 +38,7 @@ def averaged(sample: Sample, x: Vector, noise: float) -> tuple[Vector, float]:
     # A number's draws follow its sign, so that turning a column round only turns its effect round.
     turned = (local.quadratic.all_forces() + local.weights * x < 0) & (terms.kinds[terms.owners] == NUMBER)
     turned[0] = False
-    for sweep in range(SWEEPS):
+    for sweep in range(CROWDED_SWEEPS if terms.n > sample.count else SWEEPS):
         if sweep == SETTLING:
             means[:], noises = 0, []
         tallies = members @ odds + imagined

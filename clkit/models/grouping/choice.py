@@ -56,4 +56,5 @@ def choose(deviances: Vector, sizes: Vector, price: float) -> int:
     charges += DOUBT * (np.arange(rows.shape[1]) != USUAL)
     charges[:, SHARP] = sharp = price * rows[:, USUAL].max() + DOUBT - lead
     # Among sharp models, the two harsh refits are the likeliest to have exactly the true groups.
-    return int(np.argmin(deviances[:-1] + np.append(charges, [sharp, sharp - DOUBT, sharp - DOUBT])))
+    harsh = sharp - DOUBT * lead / SHARP_LEAD
+    return int(np.argmin(deviances[:-1] + np.append(charges, [sharp, harsh, harsh])))
