@@ -78,6 +78,9 @@ class Table(Reading):
             "Data", "A column to read as numbers, whatever it looks like; may be repeated.", metavar="COL"
         ),
     ] = None
+    stream: Annotated[
+        bool | None, option("Data", "Read in blocks, and keep only sums of the rows.", show_default="by size")
+    ] = None
     example: Annotated[str | None, option("Data", f"In place of a file: {', '.join(EXAMPLES)}.")] = None
     k: Annotated[
         int | None, option("Data", "Widen a scenario k-fold.", "--k", "-k", min=1, show_default="5")
@@ -88,12 +91,12 @@ class Table(Reading):
     ] = None
     seed: Annotated[int, option("Data", "An example's random seed.", min=0)] = 0
 
-    def _origin(self, stream: bool | None = None) -> Origin:
+    def _origin(self) -> Origin:
         if self.file and (self.example or self.k or self.m or self.seed):
             raise ValueError(
                 "--example, --k, --m and --seed are for examples; give them or a file, not both."
             )
-        return Origin(self.file, self.read_options, stream, self.example, self.k, self.m, self.seed)
+        return Origin(self.file, self.read_options, self.stream, self.example, self.k, self.m, self.seed)
 
     @property
     def read_options(self) -> ReadOptions:
@@ -108,9 +111,6 @@ class Table(Reading):
 
 @dataclass(frozen=True)
 class Data(Table):
-    stream: Annotated[
-        bool | None, option("Data", "Read in blocks, keeping only the Gram matrix.", show_default="by size")
-    ] = None
     family: Annotated[
         str, option("Model", "gaussian for a measured target, binomial for two classes, poisson for counts.")
     ] = "gaussian"
@@ -130,7 +130,7 @@ class Data(Table):
     @property
     def origin(self) -> Origin:
         _checks.choice(self.family, "--family", LOSS_OF)
-        origin, options = self._origin(self.stream), self.read_options
+        origin, options = self._origin(), self.read_options
         if self.example and (options != ReadOptions(classes=options.classes) or self.stream):
             raise ValueError(
                 "--target, --drop, --stream and the reading options apply to files, not to --example."
@@ -185,6 +185,8 @@ class Inquiry(Table):
     def question(self) -> Question:
         if self.family is not None:
             _checks.choice(self.family, "--family", LOSS_OF)
+        if self.example and self.stream:
+            raise ValueError("--stream applies to files, not to --example.")
         if self.apart and self.together:
             raise ValueError("Give --together or --apart, not both. Numbers outside --together stay apart.")
         together = () if self.apart else tuple(self.together or ()) or None

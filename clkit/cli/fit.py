@@ -5,7 +5,7 @@ from typing import Annotated
 
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json, warn
-from clkit.cli.options import Jobs, option
+from clkit.cli.options import Jobs, Workers, option
 from clkit.models.loading.questions import ask
 from clkit.report.answer.printed import printed
 from clkit.report.answer.saving import describe_answer, save_answer
@@ -15,6 +15,7 @@ from clkit.settings import Inquiry
 
 def fit(
     inquiry: Inquiry,
+    workers: Workers,
     jobs: Jobs = -1,
     json: Annotated[
         bool, option("Output", "Print one JSON object in place of the tables.", "--json")
@@ -33,14 +34,16 @@ def fit(
     """
     from joblib import effective_n_jobs
 
-    question = inquiry.question
+    question, threads = inquiry.question, effective_n_jobs(jobs)
     for destination, suffixes in ((out, (".json", ".csv")), (report, (".html", ".htm"))):
         if destination:
             check_destination(destination, suffixes, [inquiry.file])
-    with progress_bar("Finding groups") as update:
+    with workers.connect() as client, progress_bar("Finding groups") as update:
         answer = ask(
             question,
-            threads=effective_n_jobs(jobs),
+            threads=threads,
+            client=client,
+            on_reading=update,
             on_note=notice,
             on_warning=warn,
             watch=lambda now: update(now.fraction, now.text),

@@ -9,7 +9,7 @@ import typer
 
 from clkit import settings
 from clkit.cli.console import notice, progress_bar
-from clkit.models.large.scheduler import connect
+from clkit.models.large.scheduler import UNUSED_WORKERS, connect
 from clkit.models.loading import Study, open_study
 from clkit.report.files import check_destination
 from clkit.settings import Grid as Grid
@@ -53,7 +53,7 @@ class Workers:
         with self.connect() as client:
             study = data.open(client=client)
         if client and not study.remote:
-            notice("The workers were not used: they share only a streamed folder of several Parquet files.")
+            notice(UNUSED_WORKERS)
         return study
 
 
@@ -81,7 +81,7 @@ Jobs = Annotated[
     int,
     option(
         "Solver",
-        "Folds to work on at once; -1 uses every core.",
+        "Threads to work on; -1 uses every core.",
         "--jobs",
         "--n-jobs",
         callback=_checked_jobs,

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from clkit.data.features.table import TableReader
 
 _STREAM_ABOVE = 2**29
-_CHANGED = "the data changed while it was read. Try again when it is completely written."
+CHANGED = "the data changed while it was read. Try again when it is completely written."
 _STREAMED_FORMATS = ("text", "parquet")
 
 
@@ -171,7 +171,7 @@ class BlockStream:
             with reading(self.path):
                 encoder = self.schema if self._is_learned and self._model is None else reader.encoder
                 if self._is_learned and self._model is None and not reader.fits(encoder):
-                    raise DataError(_CHANGED)
+                    raise DataError(CHANGED)
                 coded = assemble(encoder, [part])
             yield replace(coded, rows=part.rows, name=self.name)
 
@@ -188,4 +188,4 @@ class BlockStream:
             self._first_pass, self.schema = reader, reader.encoder
             self.notes = reader.notes(self.schema)
         elif not reader.agrees(self._first_pass):
-            raise DataError(_CHANGED)
+            raise DataError(CHANGED)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
 
 from clkit.data import BlockStream
 
@@ -131,3 +132,12 @@ def test_streamed_folds_warn_of_copies_of_rows(run, frame):
     flags = "--stream", "--fusion", 1, "--points", 2
     assert "copies of others" in run("cv", "copies.csv", *flags).stderr
     assert "copies of others" not in run("cv", "table.csv", *flags).stderr
+
+
+def test_fit_reads_a_folder_on_the_workers(run, frame, client):
+    save_folder(frame)
+    options, address = ["fit", "--folds", 2], ["--scheduler", client.scheduler.address]
+    remote = run(*options, "folder", *address, "--out", "remote.csv")
+    assert "streamed on the workers" in remote.stderr
+    assert "workers were not used" in run(*options, "table.csv", *address, "--out", "local.csv").stderr
+    assert_frame_equal(pd.read_csv("remote.csv"), pd.read_csv("local.csv"))

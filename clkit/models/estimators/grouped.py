@@ -2,8 +2,8 @@
 
 import numbers
 import warnings
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +16,21 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from clkit import _checks
+from clkit._lazy import is_lazy, require_order
 from clkit._typing import Vector
 from clkit.data import Coded, encode_frame, learn_frame
 from clkit.data.cells.meaning import level
 from clkit.data.errors import listing, quote
 from clkit.data.features.bins import BINS
+from clkit.models.estimators.sides import checked_offset, in_unit_weights, with_sides
 from clkit.models.fitting.columns import refuse_dates
 from clkit.models.grouping.fit import find_groups
 from clkit.models.grouping.groups import FIELDS
 from clkit.models.grouping.roles import Roles
 from clkit.models.grouping.task import RowSplits, task_of
+from clkit.models.large.frame_table import Blocks, frame_table, row_by_row
+from clkit.models.large.on_dask import header
+from clkit.models.large.table import Table, cores
 from clkit.models.tuning.folds import FOLDS
 
 
@@ -57,6 +62,8 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         A frame gives a frame of the same library, and in pandas the groups are categories. A new
         level joins the group that is nearest to its column's average.
         """
+        if is_lazy(X):
+            return self._lazily_transformed(X)
         coded, model = self._encode(X), self._model
         factors, is_pandas = zip(model.factors, model.groups_of(coded), strict=True), hasattr(X, "iloc")
         columns = {name: coded.numbers[:, j] for name, j in self._places.items()}
@@ -71,6 +78,14 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             type(X)(columns) if hasattr(X, "columns") else np.column_stack([*columns.values()]).astype(float)
         )
 
+    def _lazily_transformed(self, X: Any) -> Any:
+        check_is_fitted(self)
+        empty = self.transform(pd.DataFrame(np.nan, [0], X.columns) if hasattr(X, "columns") else header(X))[
+            :0
+        ]
+        empty = empty.set_index(X._meta.index) if hasattr(X, "columns") else empty
+        return row_by_row(lambda X, offset: self.transform(X), empty, X)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.string = True
@@ -84,36 +99,36 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         encoder = self._model.encoder
         return {c.name: encoder.places[c.name] for c in encoder.columns if not c.levels}
 
-    def _begin(self, y: Any) -> tuple[np.ndarray, str]:
+    def _begin(self, X: Any, y: Any) -> tuple[Any, str]:
         """Forget the last fit, so that a failure leaves no mixture of the two. Return y and its name."""
         for name in [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]:
             delattr(self, name)
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         refuse_dates(y, "y")
-        label = getattr(y, "name", None)
-        return column_or_1d(y, warn=True), label if isinstance(label, str) and label else "y"
+        label = None if is_lazy(y) and hasattr(y, "chunks") else getattr(y, "name", None)
+        if not is_lazy(X):
+            require_order(y, "y")
+        y = y if is_lazy(X) and is_lazy(y) else column_or_1d(y, warn=True)
+        return y, label if isinstance(label, str) and label else "y"
 
-    def _fit(
-        self, X: Any, y: Vector, target: str, family: str, sample_weight: Any, offset: Any, groups: Any
-    ) -> None:
-        X = _table(X)
-        roles = self._roles(X)
-        coded = learn_frame(X, [*roles.categorical, *roles.ordinal], target)
-        m = len(coded)
-        if len(y) != m:
-            raise ValueError(f"y has {len(y)} entries, but X has {m} rows.")
-        labels = None if groups is None else _one_for_each(np.asarray(groups), "groups", m)
-        codes = None if labels is None else pd.factorize(labels, use_na_sentinel=False)[0]
-        task = task_of(
-            replace(coded, y=y, weights=_weights(sample_weight, m), groups=codes),
-            family,
-            roles,
-            offset=_offset(offset, m, family),
-            folds=self._folds(X, y, labels),
-            bins=_checks.count(self.n_bins, "n_bins", 2),
-        )
-        answer = find_groups(task, threads=effective_n_jobs(self.n_jobs))
+    def _fit(self, X: Any, target: str, family: str, read_y: Callable[[Any], Vector], **columns: Any) -> None:
+        """`columns` are y, sample_weight, offset and groups. `read_y` makes numbers of y, or of a block."""
+        X, sides = _table(X), partial(with_sides, family, read_y)
+        roles, threads = self._roles(X), cores() if self.n_jobs is None else effective_n_jobs(self.n_jobs)
+        categorical, bins = [*roles.categorical, *roles.ordinal], _checks.count(self.n_bins, "n_bins", 2)
+        if is_lazy(X):
+            blocks = Blocks.of(X, **columns).steady()
+            table, X = frame_table(blocks, categorical, target, sides, threads), header(X)
+            folds = self._folds(np.empty((table.n_rows, 0)), read_y, blocks.column)
+        else:
+            for name, values in columns.items():
+                require_order(values, name)
+            piece = in_unit_weights(sides(learn_frame(X, categorical, target), **columns))
+            table = Table.of(piece.coded, piece.offset, threads)
+            folds = self._folds(X, read_y, columns.__getitem__)
+        task = task_of(table, family, roles, folds=folds, bins=bins)
+        answer = find_groups(task, threads=threads if task.is_tall else effective_n_jobs(self.n_jobs))
         for message in answer.warnings + [note for note in answer.notes if note.startswith("Left out")]:
             warnings.warn(message, stacklevel=3)
         validate_data(self, X, skip_check_array=True)
@@ -121,9 +136,9 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.n_parameters_, self.intercept_ = self._model.n_parameters, self._model.intercept
         self.cv_error_, self.dual_gap_ = self._model.error, answer.certificate.gap
         records = self._model.records()
-        table = pd.DataFrame(records, columns=FIELDS)
-        table["level"] = pd.Series([record[1] for record in records], dtype=object)  # so that 3 stays 3
-        self.groups_ = table
+        found = pd.DataFrame(records, columns=FIELDS)
+        found["level"] = pd.Series([record[1] for record in records], dtype=object)  # so that 3 stays 3
+        self.groups_ = found
 
     def _roles(self, X: Any) -> Roles:
         named = hasattr(X, "columns")
@@ -159,10 +174,14 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         )
         return Roles(categorical, ordinal, bins, keep, together, _as_argument)
 
-    def _folds(self, X: Any, y: Vector, groups: Any) -> int | RowSplits:
+    def _folds(
+        self, X: Any, read_y: Callable[[Any], Vector], column: Callable[[str], Any]
+    ) -> int | RowSplits:
+        """`column` fetches y or the groups, which only a splitter needs."""
         if self.cv is None or isinstance(self.cv, numbers.Integral):
             return FOLDS if self.cv is None else _checks.count(self.cv, "cv", 2)
-        rows, extra = np.arange(len(y)), {} if groups is None else {"groups": groups}
+        y, groups = read_y(column("y")), column("groups")
+        rows, extra = np.arange(len(y)), {} if groups is None else {"groups": np.asarray(groups)}
         splits = check_cv(self.cv, y, classifier=is_classifier(self)).split(X, y, **extra)
         return [(rows[train], rows[test]) for train, test in splits if len(train) and len(test)]
 
@@ -176,10 +195,23 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             )
         return encode_frame(X, self._model.encoder)
 
-    def _linear(self, X: Any, offset: ArrayLike | None) -> Vector:
+    def _predicted(self, X: Any, offset: ArrayLike | None, finish: Callable[[Vector], np.ndarray]) -> Any:
+        """`finish` of the linear predictor. For a Dask X that is a lazy array."""
+        if is_lazy(X):
+            check_is_fitted(self)
+            return row_by_row(partial(self._predicted, finish=finish), finish(np.zeros(0)), X, offset)
         coded = self._encode(X)
-        shift = _offset(offset, len(coded), self._family)
-        return self._model.linear(coded) + (0 if shift is None else shift)
+        shift = checked_offset(offset, len(coded), self._family)
+        return finish(self._model.linear(coded) + (0 if shift is None else shift))
+
+    def _scored(
+        self, measure: Callable[..., float], X: Any, y: Any, sample_weight: Any, offset: Any
+    ) -> float:
+        if not is_lazy(X):
+            return float(measure(y, self.predict(X, offset), sample_weight=sample_weight))
+        blocks = Blocks.of(X, y=y, sample_weight=sample_weight, offset=offset).steady()
+        predicted = blocks.gathered(lambda X, offset, **_: self.predict(X, offset))
+        return float(measure(blocks.column("y"), predicted, sample_weight=blocks.column("sample_weight")))
 
 
 def _as_argument(role: str) -> str:
@@ -198,6 +230,9 @@ def _table(X: Any) -> Any:
         )
     if hasattr(X, "columns"):
         return X
+    if is_lazy(X):
+        header(X)  # which checks its shape
+        return X
     array = np.asarray(X)
     array = np.asarray(X, object) if array.dtype.kind in "US" else array  # or mixed rows would be all text
     if array.ndim != 2:
@@ -205,30 +240,3 @@ def _table(X: Any) -> Any:
     if not array.shape[1]:
         raise ValueError(f"X has 0 feature(s) (shape={array.shape}) while a minimum of 1 is required.")
     return array
-
-
-def _one_for_each(values: np.ndarray, name: str, m: int) -> np.ndarray:
-    if values.shape != (m,):
-        raise ValueError(f"{name} has the shape {values.shape}, but X has {m} rows.")
-    return values
-
-
-def _weights(sample_weight: Any, m: int) -> Vector | None:
-    if sample_weight is None:
-        return None
-    weights = np.full(m, sample_weight) if np.isscalar(sample_weight) else sample_weight
-    weights = _checks.non_negative(_checks.vector(weights, "sample_weight", m, "rows"), "sample_weight")
-    if not weights.any():
-        raise ValueError("Every sample_weight is zero. Give some rows a weight above zero.")
-    return weights / weights.max()
-
-
-def _offset(offset: Any, m: int, family: str) -> Vector | None:
-    """−∞ is the logarithm of no exposure."""
-    if offset is None:
-        return None
-    values = _one_for_each(_checks.real_array(offset, "offset"), "offset", m)
-    if (wrong := ~np.isfinite(values) & ((values != -np.inf) | (family != "poisson"))).any():
-        hint = " It is log(exposure), so look for a negative or missing exposure." * (family == "poisson")
-        raise ValueError(f"{_checks.not_finite('offset', values[wrong][0], int(wrong.argmax()))}{hint}")
-    return values

@@ -1,11 +1,13 @@
 """The groups of a table whose target is a measurement or a count."""
 
+from functools import partial
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.metrics import r2_score
 from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
 
 from clkit import _checks
 from clkit._typing import Vector
@@ -18,7 +20,7 @@ from clkit.models.tuning.folds import FOLDS
 class ClusteredRegressor(RegressorMixin, GroupedModel):
     """Find which levels of a table's factors behave alike, and by how much the groups differ.
 
-    X is a pandas or polars frame, or an array. Text and categories are factors, an ordered category
+    X is a pandas, polars or Dask frame, or an array. Text and categories are factors, an ordered category
     is ordinal, and values may be missing. Cross-validation chooses every penalty. Columns are named
     by their label, or by their position from 0.
 
@@ -41,7 +43,7 @@ class ClusteredRegressor(RegressorMixin, GroupedModel):
     cv : int, splitter or list of (train, test)
         The folds. With under 250 rows, a number of folds is dealt three times.
     n_jobs : int, optional
-        Folds to work on at once, on threads.
+        Threads. By default a table of over 20,000 rows gets every core, and a smaller one gets one.
 
     Attributes
     ----------
@@ -101,21 +103,22 @@ class ClusteredRegressor(RegressorMixin, GroupedModel):
 
         Only the ratios of the weights matter. Rows with one label in `groups` share a fold.
         """
-        y, target = self._begin(y)
+        y, target = self._begin(X, y)
         family = _checks.choice(self.family, "family", ("gaussian", "poisson"))
-        self._fit(X, _checks.vector(y, target), target, family, sample_weight, offset, groups)
+        read_y = partial(_checks.vector, name=target)
+        self._fit(X, target, family, read_y, y=y, sample_weight=sample_weight, offset=offset, groups=groups)
         return self
 
     def predict(self, X: Any, offset: ArrayLike | None = None) -> Vector:
         """The mean, on the target's scale. A new level gets the average effect of its column."""
-        eta = self._linear(X, offset)
-        return FAMILIES[self._family].mean(eta)
+        check_is_fitted(self)
+        return self._predicted(X, offset, FAMILIES[self._family].mean)
 
     def score(
         self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, offset: ArrayLike | None = None
     ) -> float:
         """R² of the predictions."""
-        return float(r2_score(y, self.predict(X, offset), sample_weight=sample_weight))
+        return self._scored(r2_score, X, y, sample_weight, offset)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

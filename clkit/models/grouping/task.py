@@ -36,6 +36,7 @@ Tell = Callable[[str], object]
 class Task:
     layout: Layout
     samples: Callable[[Tell], Samples]  # long work for a tall table, which tells of each pass
+    is_tall: bool  # whether sums stand in for the rows
     notes: list[str]  # choices that were made for the user
     warnings: list[str]  # reasons to doubt the answer
 
@@ -63,7 +64,8 @@ def task_of(
     size = replace(size, rows=survey.n_rows)
     plan = _from_sums(table, size, family, roles, survey, folds) if size.is_tall else None
     layout, samples = plan or _from_rows(table, size, family, roles, survey, folds)
-    return Task(layout, samples, notes + more, leaks(table.encoder, survey.clues, survey.level_rows))
+    warnings = leaks(table.encoder, survey.clues, survey.level_rows)
+    return Task(layout, samples, plan is not None, notes + more, warnings)
 
 
 Plan = tuple[Layout, Callable[[Tell], Samples]]

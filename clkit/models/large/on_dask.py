@@ -14,9 +14,9 @@ from clkit.design.moments import Moments, total
 from clkit.models.fitting.rows import checked_weights
 from clkit.models.large.capacity import require_gram
 from clkit.models.large.pairing import Partitions, require_same_rows
+from clkit.models.large.remote import tree_sum
 from clkit.models.tuning.folds import Split, common_parts
 
-FAN_IN = 4  # partial results that one task adds up
 MOST_PARTS = 4096
 
 
@@ -124,9 +124,7 @@ class LazyRows:
         require_gram(self.n if coef is None else 1, parts)
         blocks = zip(self.X.blocks, self.y, self.weights, labels or [None] * len(self.y), strict=True)
         results = [dask.delayed(_block_moments)(*block, parts, coef) for block in blocks]
-        while len(results) > 1:
-            results = [dask.delayed(_add)(*results[i : i + FAN_IN]) for i in range(0, len(results), FAN_IN)]
-        return results[0].compute()
+        return tree_sum(_add, results).compute()
 
     def r_squared(self, coef: Vector, intercept: float) -> float:
         (moments,) = self.reduce(coef=coef)

@@ -12,6 +12,7 @@ from clkit.models.large.streaming import Tally
 
 PATIENCE = 4  # seconds, for the scheduler to answer and then for its first worker
 SHARES_A_THREAD = 4  # enough to even out the load, and few enough that little is sent back
+UNUSED_WORKERS = "The workers were not used: they share only a streamed folder of several Parquet files."
 
 
 @contextmanager

@@ -1,14 +1,16 @@
 """What `clkit fit` reads off a table without being told: the family, and numbers that look like codes."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from clkit.data import Coded
+from clkit.data import Encoder
 from clkit.data.cells.meaning import level
 from clkit.data.errors import listing, quote
 from clkit.models.grouping.layout import Layout
+from clkit.models.large.table import Piece, Table
 
 FEW_CODES, ROWS_FOR_A_CODE = 40, 5
 # More than a few values look like codes only if they do not huddle around a mean, as ages do.
@@ -16,30 +18,63 @@ FEW_CODES, ROWS_FOR_A_CODE = 40, 5
 EVENNESS = 0.22
 
 
-def with_family(coded: Coded, family: str | None) -> tuple[Coded, str, list[str]]:
-    """The rows, their family, and the notices. A binomial target of two numbers becomes 0 and 1."""
-    y, target, notes = coded.y, quote(coded.encoder.target), []
-    assert y is not None
-    low, high = float(y.min()), float(y.max())
-    is_two = low < high and bool(((y == low) | (y == high)).all())
+@dataclass(frozen=True)
+class _Target:
+    """What the family is inferred from. Those of several pieces add up."""
+
+    values: frozenset[float]  # the least, the greatest, and one between them if there is any
+    mean: float
+    rows: int
+    is_whole: bool
+
+    @classmethod
+    def of(cls, piece: Piece) -> "_Target":
+        y = piece.coded.y
+        assert y is not None
+        low, high = float(y.min()), float(y.max())
+        values = frozenset([low, high, *y[(low < y) & (y < high)][:1].tolist()])
+        return cls(values, float((y / len(y)).sum()), len(y), not (y % 1).any())
+
+    def __add__(self, other: "_Target") -> "_Target":
+        values, rows = sorted(self.values | other.values), self.rows + other.rows
+        mean = self.rows / rows * self.mean + other.rows / rows * other.mean
+        return _Target(frozenset([*values[:2], values[-1]]), mean, rows, self.is_whole and other.is_whole)
+
+
+def with_family(table: Table, family: str | None) -> tuple[Table, str, list[str]]:
+    """The table, its family, and the notices. A binomial target of two numbers becomes 0 and 1."""
+    encoder, target, notes = table.encoder, quote(table.encoder.target), []
+    if family is None and encoder.exposure is not None and not encoder.classes:
+        family = "poisson"
+        notes.append(_inferred(family, "there is an exposure"))
+    if family not in (None, "binomial"):
+        return table, family, notes
+    y = table.total(_Target.of)
+    low, high, is_two = min(y.values), max(y.values), len(y.values) == 2
     if family is None:
-        is_natural = low >= 0 and not (y % 1).any()
-        if coded.exposure is not None and not coded.encoder.classes:
-            family, why = "poisson", "there is an exposure"
-        elif is_two:
+        if is_two:
             family, why = "binomial", f"{target} has two classes"
-        elif is_natural and low == 0 and y.mean() < high / 2:
+        elif y.is_whole and low == 0 and y.mean < high / 2:
             family, why = "poisson", f"{target} looks like a count: whole numbers from 0, mostly small"
         else:
             family, why = "gaussian", f"{target} looks like a measurement"
-        notes.append(f"The family is {family}, since {why}. Choose another with --family.")
-    if family == "binomial" and is_two and (low, high) != (0, 1):
-        classes = level(repr(low)), level(repr(high))
-        coded = replace(
-            coded, y=(y == high).astype(np.float64), encoder=replace(coded.encoder, classes=classes)
+        notes.append(_inferred(family, why))
+    if is_two and (low, high) != (0, 1):
+        encoder = replace(encoder, classes=(level(repr(low)), level(repr(high))))
+        table = table.then(partial(_as_classes, encoder, high), encoder)
+        notes.append(
+            f"The target is 1 for {quote(encoder.classes[1])}, and 0 for {quote(encoder.classes[0])}."
         )
-        notes.append(f"The target is 1 for {quote(classes[1])}, and 0 for {quote(classes[0])}.")
-    return coded, family, notes
+    return table, family, notes
+
+
+def _inferred(family: str, why: str) -> str:
+    return f"The family is {family}, since {why}. Choose another with --family."
+
+
+def _as_classes(encoder: Encoder, high: float, piece: Piece) -> Piece:
+    y = np.asarray(piece.coded.y == high, np.float64)
+    return replace(piece, coded=replace(piece.coded, y=y, encoder=encoder))
 
 
 def codes_notice(layout: Layout, declared: Collection[str]) -> list[str]:
