@@ -75,7 +75,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES)
     parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
     options = parser.parse_args()
-    warnings.filterwarnings("ignore", "The columns' scales|The held-out error was still falling")
+    warnings.filterwarnings("ignore", "The columns' scales|The held-out error was still|In . of the 5 folds")
     header("problem", "cv.glmnet, s", *(f"{name}: s, ratio" for name in MODELS), "MSE: glmnet, fusion 0")
     ratios = []
     for name in options.only:
