@@ -231,7 +231,7 @@ class ClkitApp(App[None]):
                 job.checkpoint()
                 reading.text = f"{_name(table)}, {fraction:.0%}"
 
-            found = Posed.of(table) if isinstance(table, Inquiry) else _study(table, advance)
+            found = Posed.of(table, advance) if isinstance(table, Inquiry) else _study(table, advance)
             _settle_memory()
             return found
 

@@ -1,7 +1,7 @@
 """The table as `clkit fit` sees it, and how that passes to and from the pages that solve."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,8 +24,8 @@ class Posed:
     headings: list[str]  # of all the columns, used or not. A matrix has none.
 
     @classmethod
-    def of(cls, inquiry: Inquiry) -> "Posed":
-        task = pose(inquiry.question)
+    def of(cls, inquiry: Inquiry, on_progress: Callable[[float], object] = lambda fraction: None) -> "Posed":
+        task = pose(inquiry.question, on_reading=lambda fraction, _: on_progress(fraction))
         if inquiry.file:
             return cls(inquiry, task, list_columns(inquiry.file, inquiry.read_options))
         return cls(inquiry, task, example_table(str(inquiry.example), inquiry.k, inquiry.m).column_names)
@@ -45,7 +45,7 @@ class Posed:
 
 def suits_groups(data: Data) -> bool:
     """Whether the table has factors, and nothing is asked of it that only Solve can do."""
-    if data.degree or data.standardize or data.stream or not data.intercept:
+    if data.degree or data.standardize or not data.intercept:
         return False
     options = replace(data.read_options, classes=None)
     try:
