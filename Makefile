@@ -34,7 +34,7 @@ test: .venv/.developing .venv/.compiled
 lint: .venv/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint clkit_ext/*.pyx
+	. $(BIN)/activate && cython-lint clkit_ext/*.pyx
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 

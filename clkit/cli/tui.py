@@ -28,16 +28,17 @@ def tui(
 ) -> int:
     """Work interactively: find a table's groups, or watch the residuals fall and the clusters form.
 
-    A table with factors opens on Groups, unless you give an option that only clkit solve has. With no
-    file, it opens an example. --out is saved as each result comes, and the other output options apply to
-    the last result when you quit.
+    A table with factors opens on Groups, unless you give --json or an option that only clkit solve has.
+    With no file, it opens an example. --out is saved as each result comes, and the other output options
+    apply to the last result when you quit.
     """
 
     def given(name: str) -> bool:
         source = context.get_parameter_source(name)
         return source is not None and source.name != "DEFAULT"
 
-    to_solve, to_fit = _names(Data, Penalty, Solver) | {"plot"}, _names(Inquiry)
+    # Programs read what --json prints, so it stays that of clkit solve unless groups are asked for.
+    to_solve, to_fit = _names(Data, Penalty, Solver) | {"plot", "json"}, _names(Inquiry)
     page = "solve" if any(map(given, to_solve - to_fit)) else None
     inquiry = inquiry if given("family") else replace(inquiry, family=None)
     if any(map(given, to_fit - to_solve)) or (
