@@ -40,6 +40,7 @@ def combine_dense(
     """Z = A U, in Fortran order. The rows or the columns of A must be contiguous. O(m len(members))."""
     cdef Py_ssize_t i, j, row, place, m = A.shape[0], t = starts.shape[0] - 1
     cdef bint by_columns = A.strides[0] == sizeof(double)
+    cdef Py_ssize_t stride = A.strides[0] // <Py_ssize_t> sizeof(double)
     Z = np.empty((m, t), order="F")
     if t == 0 or m == 0:
         return Z
@@ -72,6 +73,15 @@ def combine_dense(
                         target[row] += scale * source[row]
         else:
             row = 0
+            if starts[t] == t and m >= 8:  # no sums, so the loads need not wait for anything
+                while row < m:
+                    row = min(row, m - 8)
+                    source, target = &A[row, 0], &out[row, 0]
+                    for j in range(t):
+                        i, scale = members[j], scales[j]
+                        for place in range(8):
+                            target[j * m + place] = scale * source[place * stride + i]
+                    row += 8
             while row < m:  # eight rows at once hide the memory's latency, and fill a cache line of Z
                 for place in range(8):
                     sources[place] = &A[min(row + place, m - 1), 0]

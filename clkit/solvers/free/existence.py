@@ -55,7 +55,7 @@ def require_optimum(design: ColumnDesign, loss: Likelihood, free: Groups) -> Non
 
 def _directions(design: ColumnDesign, loss: Likelihood, free: Groups) -> sp.csr_array:
     """The free directions on the rows that count, each with a largest entry of 1."""
-    lengths = free.sum(np.sqrt(design.weighted_squares(1.0 * loss.used)))
+    lengths = free.sum(np.sqrt(design.weighted_squares(loss.used.astype(float))))
     columns = []
     for j, length in enumerate(lengths):
         z = design.combine(free.take(np.array([j]))).matvec(np.ones(1))[loss.used]

@@ -49,9 +49,10 @@ class Rounds:
         self.on_path = on_path
         self.rank = min(A.m, A.n) if isinstance(A, ColumnDesign) else A.n  # no solution needs more clusters
         self.room, self.filling, self.saturated = least_room(problem.p), False, False
-        self.descent = _Record(not problem.likelihood)
+        can_help = not problem.likelihood and self.rank >= thresholds.MANY_ROWS
+        self.descent = _Record(can_help)
         # With no fusion, a point of a path differs from the last by only a few steps of the polish.
-        self.admm = _Record(not problem.likelihood and (not on_path or bool(np.any(problem.p.rho))))
+        self.admm = _Record(can_help and (not on_path or bool(np.any(problem.p.rho))))
         self.scale = math.inf  # of the last round's penalty, once `_aim` has set one
         self.misses = 0  # rounds at this penalty that ended just short of the tolerance
         self.last: tuple[Round, Vector] | None = None  # with its point in full
