@@ -23,12 +23,9 @@ cdef double substitute(Factor factor, char* transpose, double* vector) noexcept 
 
 
 cdef class Factor:
-    def __init__(self, int capacity):
-        """Until `decompose` is called, R merely collects Z^T Z."""
-        self.collecting = True
-        # Rows a power of two apart would all map to the same cache lines.
-        self.R = np.empty((capacity, 8 * (capacity // 8 + 1 | 1)))
-        self.order = 0
+    def __init__(self, double[:, ::1] R):
+        """R needs a row and a column for each of Z's. Until `decompose`, it merely collects Z^T Z."""
+        self.collecting, self.R, self.order = True, R, 0
 
     cdef void append(self, double* products, double square, double floor) noexcept nogil:
         """Add a column z, given Z^T z (overwritten) and z^T z. Its squared pivot is at least `floor`."""

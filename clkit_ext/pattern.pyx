@@ -37,12 +37,14 @@ cdef class Pattern:
         self.ranking = np.arange(self.zero, self.zero + self.blocks + self.k + 1, dtype=np.intc)
         self.products = np.empty(self.k + 1)
         # rows[spare[t]], rows[spare[t + 1]], ... belong to no cluster. Most are never touched.
-        self.rows, self.spare = np.empty((self.k, self.k)), np.arange(self.k, dtype=np.intc)
+        # Rows a power of two apart would all map to the same cache lines.
+        self.rows, triangle = np.empty((2, self.k, 8 * (self.k // 8 + 1 | 1)))
+        self.spare = np.arange(self.k, dtype=np.intc)
         self.storage = np.zeros((self.k + self.blocks) * sizeof(Cluster), dtype=np.uint8)
         self.clusters = <Cluster*> &self.storage[0]
         for B in range(self.blocks):
             self.clusters[self.zero + B].size, self.clusters[self.zero + B].block = self.total[B], B
-        self.factor = Factor(self.k)
+        self.factor = Factor(triangle)
 
     cdef void add(self, double* target, double scale, const double* row) noexcept nogil:
         cdef int one = 1
@@ -90,7 +92,7 @@ cdef class Pattern:
         self.factor.remove(slot)
         self.t -= 1
         memmove(&self.ranking[rank], &self.ranking[rank + 1], (self.t + self.blocks - rank) * sizeof(int))
-        self.spare[self.t] = <int> ((self.clusters[slot].row - &self.rows[0, 0]) // self.k)
+        self.spare[self.t] = <int> ((self.clusters[slot].row - &self.rows[0, 0]) // self.rows.shape[1])
         memmove(&self.clusters[slot], &self.clusters[slot + 1], (self.t - slot) * sizeof(Cluster))
         for i in range(self.t + self.blocks):
             other = self.ranking[i]

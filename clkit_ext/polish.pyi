@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 class Polish:
     finished: bool
+    stuck: bool
     steps: int
     flops: float
     def __init__(

@@ -36,7 +36,7 @@ cdef class Polish:
     cdef double[::1] work
     cdef int batch, offered, t_before, idle
     cdef bint arrived, moved, last_step
-    cdef readonly bint finished
+    cdef readonly bint finished, stuck
     cdef readonly Py_ssize_t steps
     cdef readonly double flops
 
@@ -71,20 +71,21 @@ cdef class Polish:
         for slot in range(self.pattern.t):
             self.pattern.clusters[slot].priced = self.pattern.clusters[slot].value
         self.pattern.gather_gradient()
-        self.finished = self.arrived = self.last_step = False
+        self.finished = self.stuck = self.arrived = self.last_step = False
         self.moved, self.offered, self.idle, self.steps, self.flops = True, 0, 0, 0, 0
 
     def run(self, double flops):
-        """Work until `finished`, or until about `flops` more operations are spent."""
+        """Work until `finished` or `stuck`, or until about `flops` more operations are spent."""
         cdef double limit = self.flops + flops
         with nogil:
-            while not self.finished and self.flops < limit:
+            while not (self.finished or self.stuck) and self.flops < limit:
                 if not self.arrived:
                     self.newton_step()
                 elif self.last_step:
                     self.finished = True
                 else:
                     self.split()
+                self.stuck = self.steps > 50 * self.pattern.k + 1000
 
     cdef int open_clusters(self, const double[::1] x) except -1:
         """Make the pattern that of x. With rho = 0, variables that tie stay apart."""
@@ -124,7 +125,8 @@ cdef class Polish:
             clusters[slot].direction = self.work[slot]
         cdef Stop stop = self.search.search(curvature)
         self.steps += 1
-        self.moved |= stop.step > 0
+        # Once every split is undone, a step only corrects rounding.
+        self.moved |= stop.step > 0 and t > self.t_before
 
         for slot in range(t):
             clusters[slot].value += stop.step * clusters[slot].direction

@@ -112,3 +112,13 @@ def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
 def test_a_near_perfect_fit_of_tall_data_is_certified_on_the_rows(rng):
     A = rng.normal(size=(500, 10))
     certified(A, A @ np.arange(10.0), 1e-4, 1e-5)
+
+
+def test_the_polish_does_not_cycle_on_nearly_equal_columns(monkeypatch):
+    monkeypatch.delattr("clkit.solvers.working_set.round.Round.augmented_lagrangian")  # which would rescue it
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        spectra = rng.normal(size=(150, 100)).cumsum(axis=1).cumsum(axis=1) / 600 + rng.normal(size=(150, 1))
+        b = 20 * (spectra[:, 40] - spectra[:, 60]) + rng.normal(size=150)
+        for fusion in (1, 10):
+            assert clkit.path(spectra, b, fusion, alphas=20).converged.all()

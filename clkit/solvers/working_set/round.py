@@ -79,7 +79,7 @@ class Round:
         self, G: Matrix, gradient: Vector, budget: float = math.inf, objective: float | None = None
     ) -> Generator[Step, None, bool]:
         """`polish`, on the quadratic with this Hessian and gradient. Reports show `objective`, if given."""
-        p, k, start = self.problem.p.as_blocks(), len(self.groups), self.z
+        p, start = self.problem.p.as_blocks(), self.z
         assert p.sizes is not None
         tolerance, newton = min(1e-10, self.whole.tol / 100), self.newton
         if self._polish and self._polish[1] is G and self._polish[2] is start:  # its factor still holds
@@ -91,7 +91,7 @@ class Round:
             polish.run(min(thresholds.SLICE, budget - polish.flops))
             self.z, self.gradient, self.newton = polish.x, None, newton + polish.steps
             self._polish = polish, G, self.z
-            if polish.finished or polish.flops >= budget or polish.steps > 50 * k + 1000:
+            if polish.finished or polish.stuck or polish.flops >= budget:
                 return polish.finished
             if objective is None:
                 yield self.report(self.problem.objective(self.z), polish.n_clusters)
