@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import clkit
 from clkit import reference
+from clkit.solvers.working_set import thresholds
+from clkit.solvers.working_set.round import Round
 
 
 def certified(A, b, beta, rho, **options):
@@ -52,8 +54,8 @@ def test_pools_and_shared_passes_change_no_answer(make, twist, fusion, monkeypat
     A, b, _, _ = make(25, 3000)
     A = TWISTS[twist](A, rng)
     plain = clkit.path(A, b, fusion, alphas=12)
-    for limit in ("LEAST_ENTRIES", "LEAST_COLUMNS"):
-        monkeypatch.setattr(f"clkit.solvers.working_set.pool.{limit}", 1000)
+    for limit in ("POOL_ENTRIES", "POOL_COLUMNS"):
+        monkeypatch.setattr(thresholds, limit, 1000)
     pooled = clkit.path(A, b, fusion, alphas=12)
     assert pooled.converged.all()
     assert pooled.objectives == pytest.approx(plain.objectives, rel=1e-6)
@@ -89,7 +91,7 @@ def test_many_clusters(rng):
 
 @pytest.mark.parametrize("fusion", [0, 1, 30])
 def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monkeypatch):
-    monkeypatch.setattr("clkit.solvers.working_set.thresholds.GRAM_LIMIT", 0)
+    monkeypatch.setattr(thresholds, "GRAM_LIMIT", 0)
     problem = make(60, 500, 0.005, fusion)
     result = clkit.solve(*problem)
     monkeypatch.undo()
@@ -97,16 +99,57 @@ def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monke
     assert result.objective == pytest.approx(certified(*problem).objective, rel=1e-6)
 
 
-@pytest.mark.parametrize(("limit", "shape"), [("MANY_ROWS", (40, 600)), ("CROWD", (300, 200))])
-def test_help_from_admm_changes_no_answer(limit, shape, make, monkeypatch):
-    problem = make(*shape, alpha1=1e-4)
-    expected = certified(*problem)
-    for name, value in {limit: 1, "ADMM_SQUARES": 0}.items():
-        monkeypatch.setattr(f"clkit.solvers.working_set.thresholds.{name}", value)
-    monkeypatch.setattr("clkit.solvers.working_set.rounds.least_room", lambda p: 50)
-    result = certified(*problem)
-    assert "first-order" in {record.phase for record in result.history}
-    assert result.objective == pytest.approx(expected.objective, rel=1e-9)
+HELPERS = {  # thresholds at which each takes over from the polish on a small problem
+    "sweep": {"DESCENT_COLUMNS": 1, "DESCENT_SWEEPS": 0, "THIN": 1, "GRAM_PATIENCE": 200, "FINISH": 1},
+    "place_clusters": {"CROWD": 1, "ADMM_SQUARES": 0},
+}
+
+
+@pytest.mark.parametrize("helper", HELPERS)
+@pytest.mark.parametrize("twist", TWISTS)
+def test_help_from_descent_or_admm_changes_no_answer(helper, twist, make, monkeypatch, rng):
+    method, outcomes = getattr(Round, helper), []
+
+    def watched(*arguments):
+        outcomes.append((yield from method(*arguments)))
+        return outcomes[-1]
+
+    for shape, alpha1, fusion in (((30, 520), 1e-3, 1), ((90, 40), 1e-3, 0), ((90, 40), 1e-2, 5)):
+        A, b, _, _ = make(*shape)
+        A = TWISTS[twist](A, rng)
+        plain = clkit.path(A, b, fusion, alphas=5, alpha1_min=alpha1)
+        with monkeypatch.context() as patch:
+            patch.setattr(Round, helper, watched)
+            for name, value in (HELPERS[helper] | {"MANY_ROWS": 1}).items():
+                patch.setattr(thresholds, name, value)
+            helped = clkit.path(A, b, fusion, alphas=5, alpha1_min=alpha1)
+            result = certified(A, b, plain.betas[-1], plain.rhos[-1])
+        assert helped.converged.all()
+        assert helped.objectives == pytest.approx(plain.objectives, rel=1e-6)
+        assert result.objective == pytest.approx(plain.objectives[-1], rel=1e-6)
+    assert outcomes and (any(outcomes) or twist == "low rank")  # on which descent rightly gives up
+
+
+def test_rounds_at_a_larger_penalty_report_the_objective_that_was_asked_for(make, monkeypatch):
+    monkeypatch.setattr(thresholds, "MANY_ROWS", 1)
+    A, b, beta, rho = make(40, 600, alpha1=1e-5)
+    seen = []
+    certified(A, b, beta, rho, callback=lambda record: seen.append((record, record.x.copy())))
+    assert any(record.phase == "round" and record.eta_kkt is None for record, _ in seen)
+    for record, x in seen[::5]:
+        assert record.objective == pytest.approx(reference.primal_objective(A, b, x, beta, rho))
+
+
+def test_a_path_on_thin_sparse_columns_is_certified(rng):
+    A = sp.csc_array((rng.random((900, 700)) < 0.01) + np.eye(900, 700))
+    b = A @ rng.choice([0, 1, -1], 700) + rng.normal(size=900)
+    points = clkit.path(A, b, 1, alphas=6, alpha1_min=0.01, fit_intercept=True)
+    centred = A.toarray() - A.mean(axis=0)
+    assert points.converged.all()
+    assert (
+        reference.certified_gap(centred, b - b.mean(), points.coefs[-1], points.betas[-1], points.rhos[-1])
+        < 1e-6
+    )
 
 
 def test_a_near_perfect_fit_of_tall_data_is_certified_on_the_rows(rng):

@@ -13,13 +13,12 @@ from clkit._typing import Indices, Vector
 from clkit.design import Design
 from clkit.groups import Groups
 from clkit.regularizer import Penalty, Regularizer
-
-DEPTH = 8  # candidates looked at for each one taken, since copies of a column count once
+from clkit.solvers.working_set import thresholds
 
 
 def least_room(p: Penalty) -> int:
     """So many groups that their Gram matrix takes a fraction of a pass. A small problem takes one round."""
-    return p.n if p.n <= 500 else max(int(2 * math.sqrt(p.n)), 100)
+    return p.n if p.n <= thresholds.SMALL else max(int(2 * math.sqrt(p.n)), thresholds.LEAST_ROOM)
 
 
 def force_at_zero(nonzeros: Vector, gradient: Vector, p: Regularizer) -> Vector:
@@ -68,7 +67,7 @@ def _leavers(force: Vector, support: Indices, p: Regularizer, room: int, spare: 
     zeros = p.n - len(support)
     strength = np.abs(force)
     strength[support] = -1
-    depth = min(DEPTH * room, zeros)
+    depth = min(thresholds.DEPTH * room, zeros)
     if depth == 0:
         return Groups.singletons(support[:0])
     members = np.argpartition(strength, p.n - depth)[p.n - depth :]

@@ -9,10 +9,8 @@ from clkit.design.base import ColumnDesign
 from clkit.groups import Groups
 from clkit.regularizer import Penalty, Regularizer
 from clkit.solvers.problem import Problem, Step
+from clkit.solvers.working_set import thresholds
 from clkit.solvers.working_set.candidates import force_at_zero, least_room
-
-SHARE = 14  # the pool holds one column in this many
-LEAST_ENTRIES, LEAST_COLUMNS = 4_000_000, 20_000  # a smaller pass costs no more than a round's overhead
 
 
 def _strength(x: Vector, support: Indices, gradient: Vector, p: Penalty) -> Vector:
@@ -35,16 +33,21 @@ class Pool:
     def around(cls, whole: Problem, at: Step) -> "Pool | None":
         """The support of x and the zeros that pull hardest, or None if a pool would not pay."""
         A, p = whole.design, whole.p
-        if not isinstance(A, ColumnDesign) or A.entries < LEAST_ENTRIES or A.n < LEAST_COLUMNS:
+        if (
+            not isinstance(A, ColumnDesign)
+            or A.entries < thresholds.POOL_ENTRIES
+            or A.n < thresholds.POOL_COLUMNS
+        ):
             return None
         support = np.flatnonzero(at.x != 0)
         # Strong fusion moves crowds off zero. With many clusters, the passes are not the main cost.
         totals = p.n if isinstance(p, Regularizer) else p.totals
         crowds = np.sum(totals * (p.rho * totals > 2 * p.beta))
-        if 4 * SHARE * (len(support) + crowds) > p.n or len(np.unique(at.x[support])) > least_room(p):
+        size = p.n // thresholds.POOL_SHARE
+        if 4 * (len(support) + crowds) > size or len(np.unique(at.x[support])) > least_room(p):
             return None
         assert at.gradient is not None
-        strength, size = _strength(at.x, support, at.gradient, p), p.n // SHARE
+        strength = _strength(at.x, support, at.gradient, p)
         strength[support] = np.inf
         # Copies of a column tie, and must be all in or all out.
         weakest = np.partition(strength, -size)[-size]

@@ -1,8 +1,8 @@
 """One round of `auto`: solve the problem restricted to a working set.
 
 The polish solves it from its Gram matrix. Where many clusters are changing, coordinate descent or
-p-ADMM places them. SSNAL takes the working sets that are too large for a Gram matrix, and finishes any that
-the polish could not.
+ADMM places them. SSNAL takes the working sets that are too large for a Gram matrix, and finishes any
+that the polish could not.
 """
 
 import math

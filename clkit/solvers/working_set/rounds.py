@@ -124,7 +124,7 @@ class Rounds:
         is_tight = thresholds.MANY_ROWS <= self.rank < min(problem.p.n, thresholds.GRAM_LIMIT)
         self.saturated = is_tight and t > thresholds.SATURATED * self.rank and not problem.likelihood
         # When most candidates are taken up, many more are on their way.
-        self.filling = t - before > 0.4 * self.room
+        self.filling = t - before > thresholds.FILLING * self.room
         room = min(4 * self.room, 2 * (self.rank - t)) if self.filling else max(t // 2, self.room // 4)
         self.room = max(room, least_room(problem.p))
 
@@ -180,4 +180,4 @@ class Rounds:
 
 def _is_thin(Z: Design) -> bool:
     """Whether the columns are so many and so sparse that products with them beat their Gram matrix."""
-    return Z.n > thresholds.THIN and Z.n**2 > 20 * Z.entries and Z.entries < 2**31
+    return Z.n > thresholds.THIN and Z.n**2 > thresholds.THINNESS * Z.entries and Z.entries < 2**31
