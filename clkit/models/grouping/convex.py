@@ -13,7 +13,7 @@ from clkit._typing import Vector
 from clkit.blocks import BlockRegularizer
 from clkit.models.grouping.newton import downhill
 from clkit.models.grouping.sample import Sample
-from clkit.models.grouping.terms import NOMINAL, Terms
+from clkit.models.grouping.terms import NOMINAL, NUMBER, Terms
 from clkit.solvers.driver import Driver, Settings
 from clkit.solvers.result import Result
 
@@ -64,7 +64,10 @@ class Convex:
         heads, sizes = np.unique(terms.blocks, return_index=True, return_counts=True)[1:]
         share = np.where(terms.kinds[heads] == NOMINAL, 1, np.where(sizes > 1, FUSING, 0))
         beta, rho = (1 - share) * self.scales[heads], share * self.scales[heads] / np.maximum(sizes - 1, 1)
-        self.p = BlockRegularizer(beta, rho, terms.blocks[terms.owners])
+        self.p = BlockRegularizer(beta, rho, blocks := terms.blocks[terms.owners])
+        # Block descent leaves out the levels that these rows lack, so its line search must too.
+        self._seen = (sample.weights > 0) | (terms.kinds[terms.owners] == NUMBER)
+        self._p_seen = self.p if self._seen.all() else BlockRegularizer(beta, rho, blocks[self._seen])
 
     def highest(self, x: Vector) -> float:
         """The least λ at which x, a model of the kept terms alone, is the solution."""
@@ -85,15 +88,20 @@ class Convex:
         return self.descend(lam, x, CLOSE * min(lam, 1.0) ** 2)
 
     def descend(self, lam: float, x: Vector, tol: float) -> Vector:
-        """Proximal Newton, with block descent on each quadratic. It takes every number to be alone."""
+        """Proximal Newton, with block descent on each quadratic, from a centred x. Every number is alone."""
         sample = self.sample
+
+        def objective(x: Vector) -> float:
+            return sample.loss(x) + lam * self._p_seen(self.terms.steps(x)[self._seen])
+
         for _ in range(30):
             local = sample.local(x)
             first = _kernels.descend(local.quadratic, lam * self.scales, tol, 200)
+            goal = self.terms.centred(local.x, sample.weights)
             if sample.is_quadratic or first <= 1000 * tol:
                 break
-            x = downhill(lambda x: sample.loss(x) + lam * self.p(self.terms.steps(x)), x, local.x - x)
-        return self.terms.centred(local.x, sample.weights)
+            x = downhill(objective, x, goal - x)
+        return goal
 
     def certify(self, lam: float, x: Vector, tol: float = FINAL_GAP) -> tuple[Vector, Result]:
         """The certified solver's solution, from the start x."""

@@ -45,7 +45,7 @@ class Layout:
         self.factors = sorted(range(len(factors)), key=lambda f: f == widest)
         self.scales = survey.spreads.copy()
         for members in self.sets:
-            self.scales[members] = np.sqrt(np.mean(survey.spreads[members] ** 2))
+            self.scales[members] = np.hypot.reduce(survey.spreads[members] / np.sqrt(len(members)))
         self.scales[survey.spreads == 0] = np.inf
 
     def is_ordinal(self, factor: Column) -> bool:

@@ -6,6 +6,7 @@ from clkit.data import DataError, Encoder, require_memory
 from clkit.data.errors import quote
 from clkit.models.grouping.merging import MOST_CLUSTERS
 from clkit.models.grouping.roles import Roles
+from clkit.models.grouping.survey import Survey
 
 MOST_LEVELS = 50_000
 MOST_ORDERED = 10_000  # cutting an ordinal costs the square of its levels
@@ -25,6 +26,16 @@ def refuse_many_levels(encoder: Encoder, roles: Roles) -> None:
             raise DataError(
                 f"Column {quote(factor.name)} has {len(factor.levels):,} levels, and {kind} may have at most "
                 f"{most:,}. Leave it out if it only identifies rows, or use coarser levels."
+            )
+
+
+def refuse_kept_names(encoder: Encoder, roles: Roles, survey: Survey) -> None:
+    """A kept factor with a level for each row would fit the target exactly."""
+    for factor, rows in zip(encoder.factors, survey.level_rows, strict=True):
+        if factor.name in roles.keep and rows.max() == 1:
+            raise DataError(
+                f"Column {quote(factor.name)} has a level for each row, so keeping it would leave nothing to "
+                f"explain. Leave it out of {roles.spell('keep')}."
             )
 
 

@@ -73,7 +73,9 @@ def search(samples: Samples, threads: int = 1, watch: Callable[[Moment], object]
     empty = settle(whole, whole.origin(), 1.0)
     scales = noise_scales(terms, whole.local(empty).weights)
     convex, folds = Convex(whole, scales), [_Fold(split, scales, whole.count) for split in splits]
-    lambdas = max(convex.highest(empty), LEAST_NOISE**0.5) * RATIO ** np.arange(1, POINTS + 1)
+    # Even if nothing can enter, the kept terms need a penalty that rounding does not hide.
+    least = max(TOO_LITTLE * whole.noise(empty) ** 0.5, LEAST_NOISE**0.5)
+    lambdas = max(convex.highest(empty), least) * RATIO ** np.arange(1, POINTS + 1)
 
     def errors() -> Matrix:
         if not whole.family.is_linear:

@@ -14,7 +14,7 @@ from clkit.models.grouping.families import FAMILIES, Family
 from clkit.models.grouping.intake import arranged, checked_family, surveyed, usable
 from clkit.models.grouping.layout import Layout
 from clkit.models.grouping.leaks import leaks
-from clkit.models.grouping.limits import Size, refuse_many_levels
+from clkit.models.grouping.limits import Size, refuse_kept_names, refuse_many_levels
 from clkit.models.grouping.roles import Roles
 from clkit.models.grouping.sample import Split
 from clkit.models.grouping.samples import NO_SPLIT, Samples
@@ -59,6 +59,7 @@ def task_of(
         size.require_for_rows(folds if isinstance(folds, int) else len(folds))
         table = table.loaded()
     survey, notes = surveyed(table, family)
+    refuse_kept_names(table.encoder, roles, survey)
     family = checked_family(family, survey, table.encoder.target, roles)
     roles, more = roles.with_default_together(table.encoder, survey.spreads)
     size = replace(size, rows=survey.n_rows)

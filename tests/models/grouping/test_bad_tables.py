@@ -88,3 +88,23 @@ def test_constant_columns_and_a_constant_target_have_no_effect(table):
     assert not found[found["column"].isin(["one", "seven", "name"])]["effect"].any()
     model = ClusteredRegressor().fit(X, np.full(300, 2.5))
     assert (model.n_parameters_, model.intercept_) == (1, 2.5)
+
+
+@pytest.mark.parametrize("unit", [1e-300, 1e300])
+def test_numbers_that_are_together_may_have_any_unit(table, unit):
+    X, y = table(m=300)
+    X, model = X[["area", "luck"]], ClusteredRegressor(cv=2)
+    np.testing.assert_allclose(model.fit(X * unit, y).predict(X * unit), model.fit(X, y).predict(X))
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_a_model_with_every_column_kept_is_certified(table, family):
+    X, y = table(family, 300)
+    model = ClusteredClassifier() if family == "binomial" else ClusteredRegressor(family)
+    assert model.set_params(keep=list(X), cv=2).fit(X, y).dual_gap_ <= 1e-6
+
+
+def test_a_factor_with_a_level_for_each_row_cannot_be_kept(table):
+    X, y = table(m=30)
+    with pytest.raises(ValueError, match=r"'name' has a level for each row.*`keep`"):
+        ClusteredRegressor(keep=["name"]).fit(X.assign(name=np.arange(30).astype(str)), y)

@@ -53,3 +53,12 @@ def test_noise_enters_a_factor_about_one_time_in_ten(table, rng):
             _kernels.strengths(replace(rows, y=y).local(np.zeros(rows.terms.n)).quadratic) > scales
         )
     assert_allclose(np.mean(entered, axis=0)[rows.terms.n_numbers :], 0.1, atol=0.06)
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_levels_that_a_fold_lacks_do_not_hold_its_descent_back(table, family):
+    rows = rows_of(table, family)
+    rows = rows.take(np.flatnonzero((rows.codes > 0).all(axis=0)))
+    convex = Convex(rows, noise_scales(rows.terms, rows.local(rows.origin()).weights))
+    x = convex.descend(0.2, rows.origin(), 1e-12)
+    assert _kernels.descend(rows.local(x).quadratic, 0.2 * convex.scales, 0, 1) < 1e-9
