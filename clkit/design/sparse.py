@@ -54,12 +54,13 @@ class SparseDesign(ColumnDesign):
         arrays = _kernels.combine_sparse(
             *self._arrays, self.m, groups.members, groups.starts, member_scales(groups, scales)
         )
-        Z = csc_array(arrays, shape=(self.m, len(groups)))
         offset = self.offset
         if offset:
             offset = offset[0], groups.sum(offset[1]) * (1.0 if scales is None else scales)
+        Z = csc_array(arrays, shape=(self.m, len(groups)))
         if Z.nnz > 0.5 * self.m * len(groups):  # dense storage is now about as small
-            return DenseDesign(Z.toarray(order="F") - (np.outer(*offset) if offset else 0.0), self.b)
+            dense = Z.T.toarray(order="C").T  # SciPy would convert a single column to CSR first
+            return DenseDesign(dense - np.outer(*offset) if offset else dense, self.b)
         return SparseDesign(Z, self.b, offset)
 
     @cached_property

@@ -106,7 +106,16 @@ class Likelihood(Loss):
         return self._at(eta).curvature
 
     def mismatch(self, eta: Vector, xi: Vector) -> float:
-        """It is the same loss, with the means ν in place of y."""
+        """It is the same loss, with the means ν in place of y.
+
+        Pearson's Σ w(ν − μ)²/μ′ is never less, and needs no logarithm. It serves where it is negligible.
+        """
+        _, value, gradient, curvature = self._at(eta)
+        if self.reach(eta) < 100:  # so that neither derivative was cut off
+            with np.errstate(over="ignore"):
+                pearson = float((apart := xi - gradient) @ (apart / np.maximum(curvature, 1e-300)))
+            if pearson <= 1e-12 * value:
+                return pearson
         return type(self)(self.dual_means(xi), self.w).value(eta)
 
     def _at(self, eta: Vector) -> _Evaluation:

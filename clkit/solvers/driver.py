@@ -25,6 +25,14 @@ class Settings:
     callback: Callback | None = None
 
 
+def _unmeasured_if_far(problem: Problem, start: Step) -> Step:
+    """A likelihood's certificate costs more than a Newton step, and is wasted on a start that must move."""
+    assert start.gradient is not None
+    if start.inner or not problem.likelihood or problem.p.dual_norm(start.gradient) < 2:
+        return start
+    return replace(start, inner=True, objective=problem.objective(start.x, start.r))
+
+
 class Driver:
     """One solve. The clock starts when it is made."""
 
@@ -45,8 +53,9 @@ class Driver:
         # A likelihood may have no optimum, which the search for the origin finds out.
         origin = problem.free.origin if problem.likelihood and problem.free else None
         meter = Meter(problem)
-        reading = meter.read(start)
-        status = self._record(start, reading, problem.tol)
+        first = start if self.settings.callback else _unmeasured_if_far(problem, start)
+        reading = meter.read(first)
+        status = self._record(first, reading, problem.tol)
         if status is None and problem.likelihood and not start.inner:
             # Far from the optimum these losses are flat or steep, and a poor start is worse than none.
             cold = np.zeros(problem.design.n) if origin is None else origin

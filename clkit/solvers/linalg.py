@@ -48,7 +48,8 @@ def rough_factor(G: Matrix, shift: Vector) -> Operator:
         rows = (G[here, rest] * units[rest] * units[here, None]).astype(np.float32)
         np.fill_diagonal(rows, 1)
         rows -= R[:start, here].T @ R[:start, rest]
-        R[here, rest] = np.linalg.inv(np.linalg.cholesky(rows[:, :PANEL])) @ rows
+        rows = np.linalg.inv(np.linalg.cholesky(rows[:, :PANEL])) @ rows
+        R[here, rest] = rows * (np.abs(rows) > 1e-12)  # products that underflow are slow
 
     def solve(v: Vector) -> Vector:
         size = float(np.abs(v := v * units).max()) or 1.0

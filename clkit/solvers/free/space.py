@@ -50,10 +50,16 @@ class FreeSpace:
         self.design, self.likelihood, self.groups = design, likelihood, groups
 
     @cached_property
+    def _directions(self) -> Design:
+        return _columns(self.design, self.groups)
+
+    @cached_property
     def lengths(self) -> Vector:
         """The length that each direction would have if its columns did not cancel: its unit of rounding."""
         A, members = self.design, self.groups.members
-        if 8 * len(members) < A.n:
+        if len(members) == len(self.groups):
+            A, members = self._directions, np.arange(len(members))
+        elif 8 * len(members) < A.n:
             A, members = A.combine(Groups.singletons(members)), np.arange(len(members))
         if self.likelihood:
             assert isinstance(A, ColumnDesign)
@@ -65,7 +71,7 @@ class FreeSpace:
     @cached_property
     def _basis(self) -> tuple[Groups, Design, Matrix]:
         """Independent directions that span the rest, their columns Z, and ZᵀZ with the rows' weights."""
-        Z, units = _columns(self.design, self.groups), np.where(self.lengths > 0, self.lengths, 1.0)
+        Z, units = self._directions, np.where(self.lengths > 0, self.lengths, 1.0)
         H = Z.weighted_gram(self.likelihood.w) if self.likelihood and isinstance(Z, ColumnDesign) else Z.gram
         scaled = H / units / units[:, None]
         _, pivots, rank, _ = dpstrf(scaled, tol=DEPENDENT)
@@ -87,9 +93,10 @@ class FreeSpace:
             return np.zeros(self.design.n)
         if not (loss := self.likelihood):
             return basis.spread(self._solve(Z.Atb), self.design.n)
-        starts = np.zeros(Z.n), self._solve(Z.rmatvec(loss.w * (loss.neutral + Z.b)))
-        c = min(starts, key=lambda c: loss.value(Z.residual(c)))
-        fit = self._newton(Z.residual(c), 1e-7)
+        eta = Z.residual(c := self._solve(Z.rmatvec(loss.w * (loss.neutral + Z.b))))
+        if loss.reach(eta) > 20 and loss.value(-Z.b) < loss.value(eta):  # the offsets are wild
+            eta, c = -Z.b, np.zeros(Z.n)
+        fit = self._newton(eta, 1e-7)
         # Arrival proves that a best point exists, unless rounding has hidden some rows' curvature.
         unit = float(fit.curvature.sum() / loss.w.sum())
         if not (fit.arrived and _least_ratio(fit.H, H) > 1e-9 * max(unit, 1e-6)):

@@ -102,7 +102,7 @@ class Round:
 
     def place_clusters(self, goal: float, objective: float | None = None) -> Generator[Step, None, bool]:
         """Try ADMM, until the forces are within `goal`. Keep its point only if it got near that."""
-        if not self.z.any():  # which gives no unit for σ
+        if not (self.z.any() and self.problem.p.reach):  # which give σ its unit
             return False
         problem = best_form(self.problem, len(self.groups), 0)
         gradient = problem.gradient(problem.design.residual(self.z))
