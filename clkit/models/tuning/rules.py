@@ -26,9 +26,14 @@ def has_turned(curves: Curves, patience: int = PATIENCE) -> bool:
 
 
 def has_gained(curves: Curves, points: int) -> bool:
-    """Whether the least loss is clearly below the least of the first so many points."""
-    earlier, least = (curves.losses[first_least(mean)] for mean in (curves.mean[:, :points], curves.mean))
-    return bool(_is_above(curves, earlier, least))
+    """Whether going past the first so many points has lowered the least loss enough to matter.
+
+    If the leader was still falling there, any sizeable gain counts. Otherwise the gain must be clear.
+    """
+    earlier, best = first_least(curves.mean[:, :points]), first_least(curves.mean)
+    if earlier[1] == points - 1:
+        return bool(curves.mean[earlier] > (1 + RISE) * curves.mean[best])
+    return bool(_is_above(curves, curves.losses[earlier], curves.losses[best]))
 
 
 def _is_above(curves: Curves, losses: np.ndarray, least: np.ndarray) -> np.ndarray:
