@@ -82,7 +82,13 @@ def _classes(y: np.ndarray, target: str, is_whole: bool) -> np.ndarray:
     y = pd.Series(y).infer_objects().to_numpy() if y.dtype == object else y
     if y.dtype.kind == "f" and np.isinf(y).any():
         raise ValueError(f"The target {quote(target)} contains infinity. Drop such rows.")
-    check_classification_targets(y)
+    try:
+        check_classification_targets(y)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"Unknown label type: the target {quote(target)} must hold two words or whole numbers. "
+            "Recode it, or use ClusteredRegressor for a continuous target."
+        ) from error
     classes = np.unique(y)
     if len(classes) > 2:
         raise ValueError(

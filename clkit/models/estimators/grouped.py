@@ -4,12 +4,14 @@ import numbers
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, is_classifier
 from sklearn.model_selection import check_cv
 from sklearn.utils import Tags
@@ -147,6 +149,7 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         def name(role: str, wanted: Any) -> str:
             if (
                 isinstance(wanted, numbers.Integral)
+                and not isinstance(wanted, bool)
                 and wanted not in labels
                 and 0 <= int(wanted) < len(labels)
             ):
@@ -159,15 +162,20 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             return str(wanted)
 
         def names(role: str, given: Any) -> list[str]:
-            return [name(role, wanted) for wanted in _listed(given)]
+            listed = _listed(given)
+            if len(listed) == len(labels) and all(isinstance(v, bool | np.bool_) for v in listed):
+                listed = list(compress(labels, listed))
+            return [name(role, wanted) for wanted in listed]
 
-        orders = self.ordinal if isinstance(self.ordinal, Mapping) else dict.fromkeys(_listed(self.ordinal))
+        orders = self.ordinal
+        if not isinstance(orders, Mapping):
+            orders = dict.fromkeys(names("ordinal", orders))
         ordinal = {
             name("ordinal", column): [v if isinstance(v, str) else level(str(v)) for v in _listed(order)]
             for column, order in orders.items()
         }
         sets = _listed(self.together)
-        sets = sets if all(np.ndim(members) for members in sets) else [sets]
+        sets = sets if all(is_list_like(members) for members in sets) else [sets]
         together = None if self.together is None else [names("together", members) for members in sets]
         categorical, bins, keep = (
             names(role, getattr(self, role)) for role in ("categorical", "bin", "keep")
@@ -219,7 +227,7 @@ def _as_argument(role: str) -> str:
 
 
 def _listed(given: Any) -> list[Any]:
-    return [] if given is None else [given] if isinstance(given, str | numbers.Integral) else list(given)
+    return [] if given is None else list(given) if is_list_like(given) else [given]
 
 
 def _table(X: Any) -> Any:
@@ -228,8 +236,13 @@ def _table(X: Any) -> Any:
         raise TypeError(
             "A sparse matrix cannot hold a table's columns. Give a dense array, or use ClusteredLassoCV."
         )
+    if (is_arrow := hasattr(type(X), "to_batches")) or hasattr(type(X), "sink_parquet"):
+        way = "X.to_pandas()" if is_arrow else "X.collect()"
+        raise TypeError(f"X must be a data frame or an array, not a {type(X).__name__}. Give {way}.")
     if hasattr(X, "columns"):
         return X
+    if isinstance(X, np.ma.MaskedArray):
+        X = np.where(np.ma.getmaskarray(X), np.nan, X.data if X.dtype.kind in "biuf" else X.astype(object))
     if is_lazy(X):
         header(X)  # which checks its shape
         return X

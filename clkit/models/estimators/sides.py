@@ -12,6 +12,8 @@ from clkit._typing import Indices, Vector
 from clkit.data import Coded
 from clkit.models.large.table import Piece
 
+WIDEST_OFFSET = 50.0  # exposures would differ by a factor of 5e21
+
 
 def with_sides(
     family: str,
@@ -27,7 +29,18 @@ def with_sides(
         raise ValueError(f"y has {len(y)} entries, but X has {m} rows.")
     labels = None if groups is None else _hashed(_one_for_each(np.asarray(groups), "groups", m))
     coded = replace(coded, y=y, weights=_weights(sample_weight, m), groups=labels)
-    return Piece(coded, checked_offset(offset, m, family))
+    offset = checked_offset(offset, m, family)
+    if family == "poisson" and offset is not None:
+        _require_logarithms(offset[offset > -np.inf])
+    return Piece(coded, offset)
+
+
+def _require_logarithms(offset: Vector) -> None:
+    if len(offset) and np.ptp(offset) > WIDEST_OFFSET:
+        raise ValueError(
+            f"offset runs from {offset.min():g} to {offset.max():g}, which is too wide for the logarithm "
+            "of an exposure. Give offset=np.log(exposure)."
+        )
 
 
 def in_unit_weights(piece: Piece) -> Piece:

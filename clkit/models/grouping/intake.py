@@ -15,6 +15,8 @@ from clkit.models.grouping.roles import Roles, recoded
 from clkit.models.grouping.survey import Survey
 from clkit.models.large.table import Piece, Table, joined
 
+LEAST_COUNT, MOST_COUNT = 1e-9, 1e30  # the greatest count must lie between them
+
 
 def arranged(table: Table, family: Family, roles: Roles, bins: int) -> Table:
     """With each ordinal's levels in order, the bins cut, and the exposure as an offset."""
@@ -103,6 +105,10 @@ def checked_family(family: Family, survey: Survey, target: str, roles: Roles) ->
     if family.name == "poisson" and high == 0:
         raise DataError(
             f"{target} is zero in every row, so there is no rate to model. Choose another target."
+        )
+    if family.name == "poisson" and not LEAST_COUNT <= high <= MOST_COUNT:
+        raise DataError(
+            f"{target} is at most {high:g}, which is too far from 1 for a count. Give it in another unit."
         )
     if family.name != "binomial":
         return family

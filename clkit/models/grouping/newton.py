@@ -55,3 +55,9 @@ def settle(sample: Sample, x: Vector, noise: float, tol: float = 1e-2) -> Vector
     """x with the best intercept and kept effects."""
     free = np.flatnonzero(sample.terms.kept[sample.terms.owners] & (sample.weights > 0))
     return refit(sample, x, Groups.singletons(free), noise, tol)
+
+
+def kept_alone(sample: Sample) -> Vector:
+    """The best model with only the intercept and the kept terms."""
+    x = sample.origin()
+    return settle(sample, x, sample.noise(x))

@@ -1,5 +1,6 @@
 """What the user says about columns: which are ordinal, binned, kept, or may share an effect."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -95,6 +96,10 @@ class Roles:
         if absent := [name for name in known if name not in order]:
             raise DataError(
                 f"The order given for column {quote(column.name)} lacks {listing(absent)}. Add it."
+            )
+        if twice := [name for name, count in Counter(order).items() if count > 1]:
+            raise DataError(
+                f"The order given for column {quote(column.name)} repeats {listing(twice)}. List each once."
             )
         rank = {name: k for k, name in enumerate(order) if name != GAP}
         places = sorted(range(len(column.levels)), key=lambda k: rank.get(column.levels[k], len(order)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import logsumexp
 
 from clkit import _kernels
 from clkit._typing import Indices, Matrix, Vector
@@ -110,10 +111,12 @@ class Rows(Sample):
 
     def origin(self) -> Vector:
         x, mean = np.zeros(self.terms.n), float(self.w @ self.y) / self.count
-        # Half an event is added, since a fold may have none.
-        nudged = mean if self.family.is_linear else (mean * self.count + 0.5) / (self.count + 1)
-        with np.errstate(over="ignore"):
-            x[0] = self.family.link(nudged) - np.average(self.offset, weights=self.w)
+        if not self.family.is_linear and self.family.variance(np.array(mean)) <= 0:
+            mean = (mean * self.count + 0.5) / (self.count + 1)  # half an event, for a fold that has none
+        shift = self.w @ self.offset / self.count
+        if self.family.name == "poisson":  # the mean exposure, from which no rate can overflow
+            shift = logsumexp(self.offset, b=self.w / self.count)
+        x[0] = self.family.link(mean) - shift
         return x
 
     def local(self, x: Vector) -> "RowLocal":

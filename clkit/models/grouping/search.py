@@ -9,7 +9,7 @@ from clkit._typing import Matrix, Vector
 from clkit.models.grouping.candidates import candidates
 from clkit.models.grouping.choice import choose, tempered, usual_price
 from clkit.models.grouping.convex import Convex, noise_scales
-from clkit.models.grouping.newton import settle
+from clkit.models.grouping.newton import kept_alone
 from clkit.models.grouping.sample import LEAST_NOISE, Split
 from clkit.models.grouping.samples import Samples
 from clkit.models.tuning.engine import Curves, Fold, Scores, Validation
@@ -51,7 +51,7 @@ class _Fold:
         self.losses: list[Vector] = []  # of each model, on each held-out row
 
     def path(self, lambdas: Vector) -> Iterator[Scores]:
-        self.empty = settle(self.train, self.train.origin(), 1.0)
+        self.empty = kept_alone(self.train)
         for x in self.convex.path(lambdas, self.empty):
             yield self._scored([x])
 
@@ -70,7 +70,7 @@ class _Fold:
 def search(samples: Samples, threads: int = 1, watch: Callable[[Moment], object] | None = None) -> Found:
     whole, splits = samples.whole, samples.splits
     terms, tell = whole.terms, watch or (lambda moment: None)
-    empty = settle(whole, whole.origin(), 1.0)
+    empty = kept_alone(whole)
     scales = noise_scales(terms, whole.local(empty).weights)
     convex, folds = Convex(whole, scales), [_Fold(split, scales, whole.count) for split in splits]
     # Even if nothing can enter, the kept terms need a penalty that rounding does not hide.

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from sklearn.exceptions import NotFittedError
 
@@ -13,6 +14,8 @@ from clkit import ClusteredClassifier, ClusteredRegressor
     [
         ({"ordinal": ["colour"]}, "'colour' is named as ordinal, but the order.*ordinal={"),
         ({"ordinal": {"colour": ["red", "blue"]}}, "'colour' lacks 'green'"),
+        ({"ordinal": {"colour": ["red", "blue", "green", "red"]}}, "'colour' repeats 'red'"),
+        ({"keep": [True, False]}, "`keep` names 'True', which is not a column"),
         ({"ordinal": ["rooms"], "keep": ["rooms"]}, "'rooms' is named in both `ordinal` and `keep`"),
         ({"together": [["area", "luck"], ["area", "rooms"]]}, "'area' is named twice"),
         ({"together": ["area", "town"]}, "`together` takes numbers, but 'town'"),
@@ -33,7 +36,13 @@ def test_a_bad_role_is_named_and_leaves_no_model(table, roles, message):
 
 
 @pytest.mark.parametrize(
-    ("labels", "message"), [("abc", "'kind' has 3 classes"), ("aaa", "'kind' has only one")]
+    ("labels", "message"),
+    [
+        ("abc", "'kind' has 3 classes"),
+        ("aaa", "'kind' has only one"),
+        ([0.1, 0.2, 0.3], "'kind' must hold two"),
+        ([1, "a", 1], "'kind' must hold two"),
+    ],
 )
 def test_the_classes_must_be_two(table, labels, message):
     with pytest.raises(ValueError, match=message):
@@ -108,3 +117,39 @@ def test_a_factor_with_a_level_for_each_row_cannot_be_kept(table):
     X, y = table(m=30)
     with pytest.raises(ValueError, match=r"'name' has a level for each row.*`keep`"):
         ClusteredRegressor(keep=["name"]).fit(X.assign(name=np.arange(30).astype(str)), y)
+
+
+def test_a_mask_names_the_columns_where_it_is_true(table):
+    X, y = table(m=300)
+    found = ClusteredRegressor(keep=list(X.columns == "luck"), cv=2).fit(X, y).groups_
+    assert found.equals(ClusteredRegressor(keep="luck", cv=2).fit(X, y).groups_)
+
+
+def test_masked_values_are_missing(table):
+    X, y = table(m=300)
+    X = X[["area", "rooms"]].to_numpy()
+    masked, model = np.ma.masked_array(X, X > 5), ClusteredRegressor(cv=2)
+    expected = model.fit(masked.filled(np.nan), y).predict(masked.filled(np.nan))
+    np.testing.assert_array_equal(model.fit(masked, y).predict(masked), expected)
+
+
+def test_an_arrow_table_is_refused_with_the_way_out(table):
+    X, y = table(m=30)
+    with pytest.raises(TypeError, match="to_pandas"):
+        ClusteredRegressor().fit(pa.table(X), y)
+
+
+def test_an_exposure_given_in_place_of_its_logarithm_is_refused(table):
+    with pytest.raises(ValueError, match=r"offset runs from 1 to 365.*np.log\(exposure\)"):
+        ClusteredRegressor("poisson").fit(*table("poisson", 365), offset=np.arange(1, 366))
+
+
+def test_a_rate_may_have_any_likely_unit(table):
+    X, y = table("poisson", 300)
+    model = ClusteredRegressor("poisson", keep="colour", cv=2)
+    expected = model.fit(X, y).predict(X)
+    for unit in (1e-8, 1e20):
+        np.testing.assert_allclose(model.fit(X, y * unit).predict(X), expected * unit, rtol=0.01)
+    for unit in (1e-300, 1e300):
+        with pytest.raises(ValueError, match=r"'y' is at most.*another unit"):
+            model.fit(X, y * unit)
