@@ -60,7 +60,12 @@ class _Frame:
         column = self._X.to_series(j)
         if column.dtype.is_object():
             return pd.Series(column.to_list())
-        return column.to_arrow().to_pandas(integer_object_nulls=as_levels)
+        array = column.to_arrow()
+        if hasattr(array, "indices"):  # polars numbers its categories unsigned, which older Arrow refuses
+            import pyarrow as pa
+
+            array = array.cast(pa.dictionary(pa.int32(), array.type.value_type, array.type.ordered))
+        return array.to_pandas(integer_object_nulls=as_levels)
 
 
 def census_of(X: Any, categorical: Collection[Any] = ()) -> Census:
