@@ -189,6 +189,8 @@ assert max(error(merged), error(fitted)) < 1.1 * error(best) < error(means)
 #    for how the other columns would adjust.
 # 3. It repeats all this in each fold, and lets the held-out rows choose among the results.
 #
+# [How the groups are found](../docs/groups-method.md) has the details.
+#
 # The convex stage has tutorial 7's certificate. The merge is a search, and has none. Nor does a shared group
 # prove that two levels are equal: it says that this table gives no good reason to tell them apart.
 
