@@ -1,4 +1,4 @@
-"""The prox against NumPy's argsort with SciPy's isotonic regression, on normal y at fusion 1."""
+"""The prox against NumPy's argsort with SciPy's isotonic regression, and with many blocks."""
 
 from functools import partial
 
@@ -30,3 +30,14 @@ if __name__ == "__main__":
             np.testing.assert_allclose(calls[0](), calls[1](), atol=1e-9)
             ours, theirs = (1e3 * best_time(call, 30) for call in calls)
             row(f"{n:,}", f"{zeros:.0%}", ours, theirs, theirs / ours)
+
+    header("10,000 blocks of", "penalty ÷ one block", "prox ÷ one block", "jacobian ÷ one block")
+    for size in (1, 24):
+        y, betas = np.random.default_rng(0).standard_normal(10_000 * size), np.full(10_000, 0.1)
+        blocks = np.arange(len(y)) // size
+        ratios = (
+            best_time(partial(call, y, betas, betas / size, blocks=blocks), 30)
+            / best_time(partial(call, y, 0.1, 0.1 / len(y)), 30)
+            for call in (clkit.penalty, clkit.prox, clkit.jacobian)
+        )
+        row(size, *ratios)

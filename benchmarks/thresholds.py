@@ -46,11 +46,12 @@ CASES: dict[str, Callable[[], Call]] = {
     "wide": lambda: solving(*planted(gaussian(200, 30_000), 20)),
     "copies": lambda: solving(*planted(np.tile(gaussian(300, 1500).T, (10, 1)).T, 40)),
     "full": lambda: solving(*planted(gaussian(500, 3000), 200, 3e-3)),
+    "deep": lambda: solving(*planted(gaussian(600, 1500), 240, 1e-4)),
     "full path": lambda: following(*planted(gaussian(350, 2000), 100, 3e-3)),
     "tall": lambda: solving(*planted(gaussian(2500, 1100), 1100, 1e-3)),
     "tall path": lambda: following(*planted(gaussian(1500, 700), 300, 1e-3)),
     "sparse": lambda: solving(*planted(sparse(6000, 20_000, 10), 1500, 0.02)),
-    "sparse path": lambda: following(*planted(sparse(3000, 1500, 10), 500, 1e-2)),
+    "sparse path": lambda: following(*planted(sparse(2000, 1500, 10), 500, 3e-3)),
     "factors": lambda: factors(4000, 20, 50, 0.5),
     "tall classes": lambda: classes(10_000, 150),
     "wide classes": lambda: classes(200, 4000),
@@ -62,11 +63,11 @@ TRIALS: dict[str, tuple[str, float, float]] = {  # a case that it affects, and t
     "FILLING": ("tall", 0.1, 1),
     "DEPTH": ("copies", 2, 32),
     "PATH_ROOM": ("full path", 1, 4),
-    "LIGHT": ("sparse path", 0, 5_000_000),
+    "LIGHT": ("sparse path", 0, 5e6),
     "SMALL_BLOCK": ("factors", 16, 256),
     "POOL_SHARE": ("wide", 7, 28),
     "POOL_COLUMNS": ("wide", 5000, 80_000),
-    "GRAM_LIMIT": ("tall", 1000, 10_000),
+    "GRAM_LIMIT": ("few rows", 50, 10_000),
     "SPARSE_LIMIT": ("sparse", 500, 5000),
     "THINNESS": ("sparse", 2, 2000),
     "THIN": ("sparse path", 150, 2400),
@@ -81,8 +82,8 @@ TRIALS: dict[str, tuple[str, float, float]] = {  # a case that it affects, and t
     "SIGMA": ("full path", 0.1, 1.2),
     "FINE": ("full", 1e-6, 1e-4),
     "ROUGH": ("full", 5e-5, 5e-3),
-    "SATURATED": ("full", 0.3, 1),
-    "FALL": ("full", 0.1, 0.6),
+    "SATURATED": ("deep", 0.3, 1),
+    "FALL": ("full", 0.25, 0.7),
     "SURPLUS": ("full", 1.3, 2.4),
     "STALE": ("tall classes", 0, 1),
     "EARLY": ("wide classes", 0, 0.5),
@@ -98,6 +99,7 @@ def measure(name: str) -> None:
     which, *others = TRIALS[name]
     call, standing = case(which), getattr(thresholds, name)
     times: dict[float, list[float]] = {value: [] for value in (standing, *others)}
+    call()
     while len(times[standing]) < 2 or sum(times[standing]) < 0.5:
         for value, seconds in times.items():  # in turns, so that a slow spell slows them all
             setattr(thresholds, name, value)

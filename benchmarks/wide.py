@@ -14,7 +14,8 @@ FUSIONS = {"housing": (0, 0.1, 1), "bodyfat": (0.1, 1), "pyrim": (0.1, 1), "tria
 if __name__ == "__main__":
     folder, gains = data_folder(__doc__), []
     header(
-        "problem", "α₁", "fusion", "seconds", "passes", "passes, C order", "`ssnal` ÷ `auto`", "memory ÷ A"
+        *("problem", "α₁", "fusion", "seconds", "passes", "passes, C order", "seconds, C ÷ Fortran"),
+        *("`ssnal` ÷ `auto`", "memory ÷ A"),
     )
     for source, fusions in FUSIONS.items():
         name, A, b = load(folder, source)
@@ -22,9 +23,18 @@ if __name__ == "__main__":
         for alpha1 in PAPER_SETTINGS[source][1]:
             for fusion in fusions:
                 rest = b, *penalties(A, b, alpha1, fusion)
-                seconds = timed_solve(A, *rest)[0]
-                passes = seconds / one_pass(A, b), timed_solve(by_rows, *rest)[0] / one_pass(by_rows, b)
+                seconds, other = timed_solve(A, *rest)[0], timed_solve(by_rows, *rest)[0]
+                passes = seconds / one_pass(A, b), other / one_pass(by_rows, b)
                 gains.append(timed_solve(A, *rest, repeats=1, method="ssnal")[0] / seconds)
                 memory = peak_bytes(partial(clkit.solve, A, *rest)) / A.nbytes
-                row(name, f"{alpha1:.0e}", fusion, seconds, *passes, gains[-1], f"{memory:.1%}")
+                row(
+                    name,
+                    f"{alpha1:.0e}",
+                    fusion,
+                    seconds,
+                    *passes,
+                    other / seconds,
+                    gains[-1],
+                    f"{memory:.1%}",
+                )
     print(f"\nGeometric mean of `ssnal` ÷ `auto`: {geometric_mean(gains):.0f}")
