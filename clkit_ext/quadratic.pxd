@@ -30,4 +30,5 @@ cdef class RowQuadratic(Quadratic):
 
 cdef class GramQuadratic(Quadratic):
     cdef const double[:, ::1] slab
-    cdef double[::1] force
+    cdef double[::1] force, pending
+    cdef bint is_behind

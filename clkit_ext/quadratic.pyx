@@ -116,19 +116,26 @@ cdef class GramQuadratic(Quadratic):
     """Held as the force, and as the Hessian's columns for all terms but a last, widest factor.
 
     The block that is left out is diagonal, so memory grows only linearly with that factor's levels.
+    The force on that factor follows the other terms only when it is asked for, in one orderly read.
     """
 
     def __init__(self, starts, kinds, weights, x, slab, force):
         super().__init__(starts, kinds, weights, x)
-        self.slab, self.force = slab, force
+        self.slab, self.force, self.pending = slab, force, np.zeros(slab.shape[1])
 
     cdef void forces(self, Py_ssize_t term, double* out) noexcept nogil:
-        cdef Py_ssize_t k, first = self.starts[term]
+        cdef Py_ssize_t k, first = self.starts[term], width = self.slab.shape[1]
+        if first >= width and self.is_behind:
+            for k in range(width, self.slab.shape[0]):
+                self.force[k] -= dot(&self.slab[k, 0], &self.pending[0], width)
+            for k in range(width):
+                self.pending[k] = 0
+            self.is_behind = False
         for k in range(self.starts[term + 1] - first):
             out[k] = self.force[first + k]
 
     cdef void push(self, Py_ssize_t term, const double* step) noexcept nogil:
-        cdef Py_ssize_t i, k, n = self.slab.shape[0], width = self.slab.shape[1]
+        cdef Py_ssize_t i, k, width = self.slab.shape[1]
         cdef Py_ssize_t first = self.starts[term], size = self.starts[term + 1] - first
         cdef double* force = &self.force[0]
         cdef const double* row
@@ -142,8 +149,9 @@ cdef class GramQuadratic(Quadratic):
             for k in range(size):
                 force[first + k] -= self.weights[first + k] * step[k]
         else:
-            for i in range(width, n):
-                force[i] -= dot(&self.slab[i, first], step, size)
+            for k in range(size):
+                self.pending[first + k] += step[k]
+            self.is_behind = True
 
 
 cdef inline double dot(const double* u, const double* v, Py_ssize_t n) noexcept nogil:

@@ -1,13 +1,15 @@
 """Products with a table's one-hot matrix, straight from the integer codes of its factors.
 
 `codes` has a row for each factor, and level k of factor f is column firsts[f] + k. The rows of the
-table are taken a stretch at a time, so that a pair of factors touches only its own small block of
-the result while the stretch is in the cache.
+table are taken a stretch at a time, so that each factor touches only its own rows of the result while
+the stretch is in the cache.
 """
+
+import numpy as np
 
 from libc.stdint cimport int32_t, int64_t
 
-cdef Py_ssize_t STRETCH = 4096
+cdef Py_ssize_t STRETCH = 2048
 
 
 def add_effects(const int32_t[:, ::1] codes, const int64_t[::1] firsts, const double[::1] x, double[::1] eta):
@@ -60,21 +62,23 @@ def add_cross_products(
     The numbers are the first columns. `weighted` has a row for each row of the table: its numbers
     times its weight. It costs f²/2 + fk additions a row, for f factors and k numbers.
     """
-    cdef Py_ssize_t f, g, i, j, end, start = 0, m = codes.shape[1], width = out.shape[1]
-    cdef const int32_t* mine
-    cdef const int32_t* theirs
-    cdef double* block
+    cdef Py_ssize_t f, g, i, size, start = 0, count = codes.shape[0], k = weighted.shape[1]
+    cdef int32_t[:, ::1] columns = np.empty((min(STRETCH, codes.shape[1]), count), np.int32)
+    cdef const int32_t* column
+    cdef const double* numbers
+    cdef double* row
+    cdef double weight
     with nogil:
-        while start < m:
-            end = min(start + STRETCH, m)
-            for f in range(codes.shape[0]):
-                mine = &codes[f, 0]
-                for i in range(start, end):
-                    block = &out[firsts[f] + mine[i], 0]
-                    for j in range(weighted.shape[1]):
-                        block[j] += weighted[i, j]
-                for g in range(f):
-                    theirs, block = &codes[g, 0], &out[firsts[f], firsts[g]]
-                    for i in range(start, end):
-                        block[mine[i] * width + theirs[i]] += w[i]
-            start = end
+        while start < codes.shape[1]:
+            size = min(STRETCH, codes.shape[1] - start)
+            for f in range(count):
+                for i in range(size):
+                    columns[i, f] = firsts[f] + codes[f, start + i]
+                for i in range(size):
+                    column, numbers, weight = &columns[i, 0], &weighted[start + i, 0], w[start + i]
+                    row = &out[column[f], 0]
+                    for g in range(k):
+                        row[g] += numbers[g]
+                    for g in range(f):
+                        row[column[g]] += weight
+            start += size

@@ -70,8 +70,8 @@ class Size:
         return is_long and self.slab <= 2 * self.rows * (self.numbers + self.factors)
 
     def require_for_sums(self, parts: int, splits: int) -> None:
-        """Two threads' sums and their total are held at once, beside those of the parts and the splits."""
-        self._require(8 * self.slab * (max(3 * parts, parts + 4 * splits) + 3))
+        """Two threads' sums for the parts are held at once, and later theirs for the splits beside one's."""
+        self._require(8 * self.slab * (parts + max(parts, 2 * splits) + 4))
 
     def require_for_rows(self, splits: int) -> None:
         self._require(self.rows * ((splits + 2) * (16 * self.numbers + 4 * self.factors + 24) + 16 * MODELS))

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache, partial, reduce
 from itertools import chain, islice
-from operator import add
+from operator import add, iadd
 from threading import current_thread, main_thread
 from typing import Any, TypeAlias, TypeVar
 
@@ -159,7 +159,7 @@ class Local(Source):
             for k, piece in enumerate(chain(first, pieces)):
                 so_far = running[k % lanes].result() if k >= lanes else None
                 running[k % lanes] = pool.submit(work, piece, so_far)
-        return joined(*(future.result() for future in running.values()))
+        return reduce(iadd, (future.result() for future in running.values()))
 
 
 @cache

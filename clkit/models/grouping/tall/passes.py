@@ -22,6 +22,11 @@ class _Parts:
     def __add__(self, other: "_Parts") -> "_Parts":
         return _Parts([mine + theirs for mine, theirs in zip(self.sums, other.sums, strict=True)])
 
+    def __iadd__(self, other: "_Parts") -> "_Parts":
+        for k, theirs in enumerate(other.sums):  # one at a time, to hold only one more
+            self.sums[k] += theirs
+        return self
+
 
 def _rows(layout: Layout, dealing: Dealing | None, piece: Piece) -> Iterator[tuple[int, Rows]]:
     """The usable rows of each part that has some."""
@@ -60,17 +65,23 @@ def sums_at(
 
 def held_out(table: Table, layout: Layout, dealing: Dealing, by_split: Sequence[Sequence[Vector]]) -> Matrix:
     """The total loss of each split's models on its test rows."""
-    distinct = [np.unique(models, axis=0, return_inverse=True) for models in by_split]
+    distinct = [_distinct(models) for models in by_split]
 
     def losses(piece: Piece) -> Matrix:
         totals = np.zeros((len(by_split), len(by_split[0])))
         for part, rows in _rows(layout, dealing, piece):
             for total, (_, test), (models, places) in zip(totals, dealing.splits, distinct, strict=True):
                 if part in test:
-                    total += rows.total_losses(models)[places.ravel()]
+                    total += rows.total_losses(models)[places]
         return totals
 
     return table.total(losses)
+
+
+def _distinct(models: Sequence[Vector]) -> tuple[Matrix, list[int]]:
+    """Each different model once, and the place of each of `models` among those."""
+    found = {x.tobytes(): x for x in models}
+    return np.array(list(found.values())), [list(found).index(x.tobytes()) for x in models]
 
 
 def newton_systems(table: Table, layout: Layout, models: Matrix, free: Groups) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The search works on a quadratic for each fold, and the rows have the last word."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -45,15 +45,15 @@ class Summaries(Samples):
         if not pairs:
             raise DataError(NO_SPLIT)
         self.dealing = replace(dealing, splits=pairs)
-        origins = [among(train, self.origin).origin() for train, _ in pairs]
+        origins = [among(chosen, self.origin).origin() for chosen, _ in pairs]
         whole = centred(at, whole)
-        trains = [
-            among(train, whole.point, origin) for (train, _), origin in zip(pairs, origins, strict=True)
-        ]
-        if not layout.family.is_linear:
-            trains = self._apart(trains)
+
+        def train(k: int) -> Summary:
+            return among(pairs[k][0], whole.point, origins[k])
+
+        trains = map(train, range(len(pairs))) if layout.family.is_linear else self._apart(train)
         splits = [
-            Split(train, among(test, whole.point)) for train, (_, test) in zip(trains, pairs, strict=True)
+            Split(rows, among(test, whole.point)) for rows, (_, test) in zip(trains, pairs, strict=True)
         ]
         super().__init__(whole.moved(whole.point, whole.sums, self.origin), splits)
 
@@ -66,18 +66,22 @@ class Summaries(Samples):
             (x,) = self._fitted([x], Groups.singletons(np.zeros(1, np.intp)), np.zeros(1), 1.0)
         return x
 
-    def _apart(self, trains: list[Summary]) -> list[Summary]:
-        """Each training set about a point of its own.
+    def _apart(self, train: Callable[[int], Summary]) -> Iterator[Summary]:
+        """Each training set about a point of its own. `train` makes its summary at the common point.
 
         The common point was fitted to the held-out rows too. Through the quadratic's error, a model
         would learn a little from them, most of all in levels with few events.
         """
-        points = [t.point + np.clip(centre(t)[0] - t.point, -LONGEST, LONGEST) for t in trains]
-        found = self._sums([(train, x) for (train, _), x in zip(self.dealing.splits, points, strict=True)])
-        return [
-            train.moved(x, sums, train.origin()) if sums.loss < 2 * train.sums.loss else train
-            for train, x, sums in zip(trains, points, found, strict=True)
-        ]
+
+        def own_point(k: int) -> Vector:
+            common = train(k)
+            return common.point + np.clip(centre(common)[0] - common.point, -LONGEST, LONGEST)
+
+        wanted = [(parts, own_point(k)) for k, (parts, _) in enumerate(self.dealing.splits)]
+        for k, sums in enumerate(self._sums(wanted)):
+            common = train(k)
+            is_sound = sums.loss < 2 * common.sums.loss  # one wild number could spoil a step
+            yield common.moved(wanted[k][1], sums, common.origin()) if is_sound else common
 
     def _sums(self, wanted: Sequence[tuple[Collection[int], Vector]]) -> list[Sums]:
         return sums_at(self._next_pass(), self.layout, self.dealing, wanted)

@@ -89,10 +89,11 @@ class GramLocal(Local):
 
     def dispersion(self) -> float:
         summary = self.summary
-        change = 2 * summary.gain(self.x, self.force) / summary.count
+        change = 2 * summary.gain(self.x, self.quadratic.all_forces()) / summary.count
         return max(summary.sums.squares / self.weights[0] - change, 0)
 
     def aim_here(self) -> None:
+        self.quadratic.all_forces()  # which brings them up to date
         self.force[:] = 0
 
 
