@@ -54,6 +54,16 @@ class Coded:
     def __len__(self) -> int:
         return len(self.numbers)
 
+    @property
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The fields that have an entry for each row."""
+        names = ("numbers", "codes", "y", "weights", "exposure", "groups", "rows")
+        return {name: values for name in names if (values := getattr(self, name)) is not None}
+
+    def take(self, rows: slice | np.ndarray) -> "Coded":
+        taken: dict[str, Any] = {name: values[rows] for name, values in self.arrays.items()}
+        return replace(self, **taken)
+
     def one_hot(self, rows: slice = slice(None)) -> np.ndarray:
         """The features that `encoder.feature_names` names. A new level is the average of the known ones."""
         numbers = self.numbers[rows]

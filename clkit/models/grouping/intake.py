@@ -11,6 +11,7 @@ from clkit.data import DataError, Encoder
 from clkit.data.errors import counted, quote
 from clkit.data.features.bins import Summary, recut, with_bins
 from clkit.models.grouping.families import Family
+from clkit.models.grouping.repeats import Repeats
 from clkit.models.grouping.roles import Roles, recoded
 from clkit.models.grouping.survey import Survey
 from clkit.models.large.table import Piece, Table, joined
@@ -65,21 +66,24 @@ class _Look:
     survey: Survey | None  # of the usable rows
     unexposed: int
     impossible: int  # those of them that have events
+    repeats: Repeats | None
 
     @classmethod
-    def of(cls, family: Family, piece: Piece) -> "_Look":
+    def of(cls, family: Family, tall_rows: int, piece: Piece) -> "_Look":
         assert piece.coded.y is not None
         (kept, places), y = usable(piece), piece.coded.y[_is_weighted(piece) & _is_unexposed(piece)]
-        return cls(Survey.of(kept, places, family) if len(kept) else None, len(y), int(np.count_nonzero(y)))
+        survey = Survey.of(kept, places, family) if len(kept) else None
+        repeats = Repeats.of(kept.coded, tall_rows) if tall_rows else None
+        return cls(survey, len(y), int(np.count_nonzero(y)), repeats)
 
     def __add__(self, other: "_Look") -> "_Look":
-        survey = joined(self.survey, other.survey)
-        return _Look(survey, self.unexposed + other.unexposed, self.impossible + other.impossible)
+        survey, repeats = joined(self.survey, other.survey), joined(self.repeats, other.repeats)
+        return _Look(survey, self.unexposed + other.unexposed, self.impossible + other.impossible, repeats)
 
 
-def surveyed(table: Table, family: Family) -> tuple[Survey, list[str]]:
+def surveyed(table: Table, family: Family, is_tall: bool) -> tuple[Survey, list[str]]:
     """One pass. Also return a notice of the rows that were left out for having no exposure."""
-    look, encoder = table.total(partial(_Look.of, family)), table.encoder
+    look, encoder = table.total(partial(_Look.of, family, table.n_rows * is_tall)), table.encoder
     if look.impossible:
         name = f"The exposure {quote(encoder.exposure)}" if encoder.exposure else "The exposure"
         raise DataError(
@@ -92,7 +96,8 @@ def surveyed(table: Table, family: Family) -> tuple[Survey, list[str]]:
             "Check those columns."
         )
     note = f"Left out {counted(look.unexposed, 'row')} with zero exposure and no events."
-    return look.survey, [note] if look.unexposed else []
+    distinct = round(look.survey.n_rows * (look.repeats.distinct if look.repeats else 1))
+    return replace(look.survey, distinct=distinct), [note] if look.unexposed else []
 
 
 def checked_family(family: Family, survey: Survey, target: str, roles: Roles) -> Family:

@@ -58,7 +58,7 @@ def task_of(
     if not (size := Size.of(table.encoder, table.n_rows)).is_tall:
         size.require_for_rows(folds if isinstance(folds, int) else len(folds))
         table = table.loaded()
-    survey, notes = surveyed(table, family)
+    survey, notes = surveyed(table, family, size.is_tall)
     refuse_kept_names(table.encoder, roles, survey)
     family = checked_family(family, survey, table.encoder.target, roles)
     roles, more = roles.with_default_together(table.encoder, survey.spreads)
@@ -86,7 +86,7 @@ def _from_sums(
         dealing = Dealing.by_group(labels, folds)
     else:
         _require_rows(survey.n_rows, folds, table.encoder.target, roles)
-        dealing = Dealing.by_row(folds)
+        dealing = Dealing.by_row(folds) if survey.distinct == survey.n_rows else Dealing.by_copy(folds)
     size.require_for_sums(dealing.parts, len(dealing.splits))
     layout = Layout(table.encoder, roles, family, survey)
     return layout, partial(Summaries, table, layout, dealing)

@@ -21,7 +21,6 @@ from clkit.data import Coded, Encoder
 
 PIECE_ROWS, PIECE_CELLS = 2**16, 2**21  # so that what is worked out for each row stays small
 LANE_BYTES = 2**28  # the most that the threads' running sums may take together
-ARRAYS = ("numbers", "codes", "y", "weights", "exposure", "groups", "rows")
 
 T = TypeVar("T")
 Progress: TypeAlias = Callable[[float], object]
@@ -45,9 +44,7 @@ class Piece:
         return len(self.coded)
 
     def take(self, rows: slice | np.ndarray) -> "Piece":
-        arrays = {name: values[rows] for name in ARRAYS if (values := getattr(self.coded, name)) is not None}
-        offset = None if self.offset is None else self.offset[rows]
-        return Piece(replace(self.coded, **arrays), offset, self.start)
+        return Piece(self.coded.take(rows), None if self.offset is None else self.offset[rows], self.start)
 
     def cut(self) -> Iterator["Piece"]:
         """The same rows in small pieces, with no copy."""
@@ -103,7 +100,9 @@ class Table:
         if isinstance(self.source, Loaded):
             return _through(self.steps, self.source.piece)
         pieces = self.gather(lambda piece: piece)
-        arrays: dict[str, Any] = {name: _joined([getattr(p.coded, name) for p in pieces]) for name in ARRAYS}
+        arrays: dict[str, Any] = {
+            name: _joined([getattr(p.coded, name) for p in pieces]) for name in pieces[0].coded.arrays
+        }
         coded = replace(pieces[0].coded, encoder=self.encoder, **arrays)
         return Piece(coded, _joined([piece.offset for piece in pieces]))
 

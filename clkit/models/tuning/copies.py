@@ -24,7 +24,9 @@ def find_copies(X: Any, y: Vector, codes: Indices | None = None) -> Indices | No
     if targets.max() + 1 > (1 - FEW) * m:
         return None
     tables = [X] if codes is None else [X, codes]
-    cells = np.unique(sum(_hashes(table, seed) for seed, table in enumerate(tables)), return_inverse=True)[1]
+    cells = np.unique(sum(row_hashes(table, seed) for seed, table in enumerate(tables)), return_inverse=True)[
+        1
+    ]
     _, labels, counts = np.unique(cells * m + targets, return_inverse=True, return_counts=True)
     if len(counts) > (1 - FEW) * m:
         return None
@@ -40,22 +42,22 @@ def find_copies(X: Any, y: Vector, codes: Indices | None = None) -> Indices | No
     return None
 
 
-def _mixed(values: np.ndarray) -> np.ndarray:
+def mixed(values: np.ndarray) -> np.ndarray:
     """Each number's bits, scrambled. Zero stays zero, so sparse and dense rows hash alike."""
     bits = (values + 0.0).astype(float, copy=False).view(np.uint64)
     bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
     return bits ^ (bits >> np.uint64(29))
 
 
-def _hashes(X: Any, seed: int) -> np.ndarray:
+def row_hashes(X: Any, seed: int) -> np.ndarray:
     """64 bits for each row. Sums of integers, unlike those of floats, do not depend on their order."""
     m, n = X.shape
     keys = np.random.default_rng(seed).integers(2**64, size=n, dtype=np.uint64)
     if sp.issparse(X):
         X = sp.csc_array(X)
-        return sp.csc_array((_mixed(X.data), X.indices, X.indptr), X.shape) @ keys
+        return sp.csc_array((mixed(X.data), X.indices, X.indptr), X.shape) @ keys
     step = max(PIECE // max(n, 1), 1)
-    return np.concatenate([_mixed(X[start : start + step]) @ keys for start in range(0, m, step)])
+    return np.concatenate([mixed(X[start : start + step]) @ keys for start in range(0, m or 1, step)])
 
 
 def _value_counts(X: Any) -> Iterator[Indices]:

@@ -1,5 +1,7 @@
 """The search on a tall table's sums, against the same search on its rows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,12 +9,13 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import ShuffleSplit
 
 from clkit import ClusteredRegressor
-from clkit.data import DataError
+from clkit.data import DataError, learn_frame
 from clkit.models.grouping.convex import Convex, noise_scales
 from clkit.models.grouping.fit import find_groups
 from clkit.models.grouping.roles import Roles
 from clkit.models.grouping.tall.newton import centre
 from clkit.models.grouping.tall.samples import Summaries
+from clkit.models.grouping.task import task_of
 from clkit.models.tuning.folds import default_splits, fold_of, splits_of
 
 FOLDS = splits_of(fold_of(np.arange(1800), 3), 3)
@@ -106,6 +109,21 @@ def test_a_group_stays_in_one_fold(pose, rng, monkeypatch, most):
     assert tests == pytest.approx(dealt if most > 60 else np.bincount(fold_of(groups, 5)))
     with pytest.raises(DataError, match="3 labels, which is too few for 5 folds"):
         pose("gaussian", groups=np.arange(1800) % 3)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+def test_copies_of_a_row_count_once_and_share_its_fold(claims, family):
+    def task(frame, columns):
+        return task_of(
+            replace(learn_frame(frame[columns]), y=frame[family].to_numpy()), family, Roles(), folds=2
+        )
+
+    once, thrice = (task(pd.concat([claims] * times), ["town", "age", "speed"]) for times in (1, 3))
+    assert (once.layout.survey.distinct, thrice.layout.survey.distinct) == (1800, 1800)
+    levels = summaries(thrice).splits[0].test.weights[thrice.layout.terms.n_numbers :]
+    assert_allclose(levels, np.round(levels))
+    by_chance = claims.assign(gaussian=claims.gaussian.round(), age=claims.age.round(1))
+    assert task(by_chance, ["town", "age"]).layout.survey.distinct == 1800
 
 
 def test_an_exact_fit_keeps_its_digits(claims):

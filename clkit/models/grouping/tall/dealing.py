@@ -7,6 +7,7 @@ import numpy as np
 
 from clkit._typing import Indices
 from clkit.models.grouping.intake import usable
+from clkit.models.grouping.repeats import labels_of
 from clkit.models.large.table import Piece, Table
 from clkit.models.tuning.folds import Split, fold_of, splits_of
 
@@ -26,6 +27,10 @@ class Dealing:
     @classmethod
     def by_row(cls, folds: int) -> "Dealing":
         return cls.into_folds(lambda piece, places: fold_of(places, folds), folds)
+
+    @classmethod
+    def by_copy(cls, folds: int) -> "Dealing":
+        return cls.into_folds(lambda piece, places: fold_of(labels_of(piece.coded), folds), folds)
 
     @classmethod
     def as_listed(cls, parts: Indices, splits: Sequence[Split]) -> "Dealing":
