@@ -15,6 +15,8 @@ from clkit.models.grouping.search import Found, Moment, search
 from clkit.models.grouping.task import Task
 from clkit.solvers.result import Result
 
+WILD = 10  # times the held-out loss of the model with no groups
+
 
 @dataclass(frozen=True, eq=False)
 class Update:
@@ -76,11 +78,6 @@ def find_groups(
     if compare:
         by_fold = [[fit(split.train, found.noise) for fit in (no_model, ungrouped)] for split in splits]
         baselines = error(samples.held_out(by_fold)).tolist()
-    doubts = (
-        []
-        if found.certificate.converged
-        else [f"The convex stage is not certified. {found.certificate.message}"]
-    )
     return Answer(
         layout.family,
         layout.survey.n_rows,
@@ -92,8 +89,20 @@ def find_groups(
         baselines[1],
         found.certificate,
         task.notes,
-        task.warnings + doubts,
+        task.warnings + _doubts(found),
     )
+
+
+def _doubts(found: Found) -> list[str]:
+    doubts = []
+    if not found.certificate.converged:
+        doubts.append(f"The convex stage is not certified. {found.certificate.message}")
+    if found.path_errors.min() > WILD * found.errors[-1] > 0:
+        doubts.append(
+            "Every penalty predicted some held-out rows wildly, so real groups may have been missed. "
+            "A number with a few huge values does that: cut it into bins, or take its logarithm."
+        )
+    return doubts
 
 
 def _rungs(found: Found, whole: Sample) -> list[int]:

@@ -71,7 +71,7 @@ class Size:
 
     def require_for_sums(self, parts: int, splits: int) -> None:
         """Two threads' sums for the parts are held at once, and later theirs for the splits beside one's."""
-        self._require(8 * self.slab * (parts + max(parts, 2 * splits) + 4))
+        self._require(8 * self.slab * (parts + max(parts, 2 * splits) + 5))
 
     def require_for_rows(self, splits: int) -> None:
         self._require(self.rows * ((splits + 2) * (16 * self.numbers + 4 * self.factors + 24) + 16 * MODELS))

@@ -19,6 +19,7 @@ class Samples:
 
     def __init__(self, whole: Sample, splits: Sequence[Split]) -> None:
         self.whole, self.splits = whole, splits
+        self.is_approximate = whole.is_quadratic and not whole.family.is_linear
 
     def held_out(self, by_fold: Sequence[Sequence[Vector]]) -> Vector:
         """The mean held-out loss of each kind of model, given each split's model of each kind."""

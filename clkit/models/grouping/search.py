@@ -98,6 +98,9 @@ def search(samples: Samples, threads: int = 1, watch: Callable[[Moment], object]
     for curves in along.steps():
         tell(Moment(0.5 * along.fraction, f"penalty {curves.points}", curves.mean[0], folds[0].models[-1]))
     path_errors, best = along.curves.mean[0], int(np.argmin(errors() @ along.curves.shares))
+    if samples.is_approximate:  # a quadratic cannot see how wildly a model predicts for an outlying row
+        path_errors = samples.held_out([f.models for f in folds])
+        best = int(np.argmin(path_errors))
     noise = noise_at(best)
     points = [best, int(np.sum(lambdas[1 : best + 1] >= COARSE * noise**0.5))]
     starts = [terms.centred(np.mean([f.models[k] for f in folds], axis=0), whole.weights) for k in points]

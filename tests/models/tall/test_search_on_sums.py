@@ -1,5 +1,6 @@
 """The search on a tall table's sums, against the same search on its rows."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.model_selection import ShuffleSplit
 
-from clkit import ClusteredRegressor
+from clkit import ClusteredClassifier, ClusteredRegressor
 from clkit.data import DataError, learn_frame
 from clkit.models.grouping.convex import Convex, noise_scales
 from clkit.models.grouping.fit import find_groups
@@ -124,6 +125,27 @@ def test_copies_of_a_row_count_once_and_share_its_fold(claims, family):
     assert_allclose(levels, np.round(levels))
     by_chance = claims.assign(gaussian=claims.gaussian.round(), age=claims.age.round(1))
     assert task(by_chance, ["town", "age"]).layout.survey.distinct == 1800
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_a_number_that_separates_or_has_a_long_tail_keeps_its_effect(rng, noise, monkeypatch):
+    """Its first Newton steps are short, and its last ones leave hardly any curvature."""
+    X = pd.DataFrame({"gain": rng.lognormal(0, 3 if noise else 0.1, 3000)})
+    y = X.gain - 1 > noise * (1 + rng.logistic(size=3000))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "The convex stage")
+        warnings.filterwarnings("ignore", "Column 'gain' predicts")
+        model = ClusteredClassifier(cv=2).fit(X, y)
+        monkeypatch.setattr("clkit.models.grouping.limits.TALL_ROWS", 10**9)
+        by_rows = ClusteredClassifier(cv=2).fit(X, y)
+    assert model.cv_error_ < by_rows.cv_error_ + 0.005
+
+
+def test_wild_predictions_for_an_outlier_are_seen_and_told(rng):
+    X = pd.DataFrame({"value": np.append(rng.lognormal(0, 1, 2999), 1000)})
+    y = rng.poisson(np.log1p(X.value))
+    with pytest.warns(UserWarning, match="predicted some held-out rows wildly"):
+        ClusteredRegressor("poisson", cv=2).fit(X, y)
 
 
 def test_an_exact_fit_keeps_its_digits(claims):

@@ -26,11 +26,17 @@ MOST_STEPS = 30
 TIGHT, DESCENTS = 1e-16, 5  # block descent is tried first, since it costs no power of the levels
 
 
-def certified(at: At, here: Summary, scales: Vector, lam: float, start: Vector) -> tuple[Vector, Result]:
-    """`Convex.certify` for the rows that `at` sums up. `here` is their summary at any point."""
+def certified(
+    at: At, here: Summary, null: Summary, scales: Vector, lam: float, start: Vector
+) -> tuple[Vector, Result]:
+    """`Convex.certify` for the rows that `at` sums up. `here` and `null` are their summaries at two points.
+
+    The quadratic of `here` gives the start, unless that proves worse than the point of `null`.
+    """
     terms, p = here.terms, Convex(here, scales).p.scaled(lam)
     goal, result = _solved(Convex(here, scales), lam, start)
-    here, gap, objective = at(goal), 1.0, np.inf
+    here = min(at(goal), null, key=lambda summary: summary.sums.loss + p(terms.steps(summary.point)))
+    gap, objective = 1.0, np.inf
     for _ in range(MOST_STEPS):
         convex, x, before = Convex(here, scales), here.point, (gap, objective)
         goal, result = _solved(convex, lam, x)

@@ -14,7 +14,7 @@ from clkit.models.grouping.sample import Split
 from clkit.models.grouping.samples import NO_SPLIT, Samples
 from clkit.models.grouping.tall.certificate import certified
 from clkit.models.grouping.tall.dealing import Dealing
-from clkit.models.grouping.tall.newton import LONGEST, centre, centred
+from clkit.models.grouping.tall.newton import bounded, centre, centred
 from clkit.models.grouping.tall.passes import held_out, newton_systems, sums_at
 from clkit.models.grouping.tall.summary import Summary
 from clkit.models.grouping.tall.sums import Sums
@@ -40,13 +40,13 @@ class Summaries(Samples):
         def among(chosen: Iterable[int], x: Vector, origin: Vector | None = None) -> Summary:
             return Summary(layout.terms, layout.family, x, joined(*(parts[k] for k in chosen)), origin)
 
-        whole = at(self.origin)
+        self.null = at(self.origin)
         pairs = [split for split in dealing.splits if all(any(parts[k].count for k in ks) for ks in split)]
         if not pairs:
             raise DataError(NO_SPLIT)
         self.dealing = replace(dealing, splits=pairs)
         origins = [among(chosen, self.origin).origin() for chosen, _ in pairs]
-        whole = centred(at, whole)
+        whole = centred(at, self.null)
 
         def train(k: int) -> Summary:
             return among(pairs[k][0], whole.point, origins[k])
@@ -75,7 +75,7 @@ class Summaries(Samples):
 
         def own_point(k: int) -> Vector:
             common = train(k)
-            return common.point + np.clip(centre(common)[0] - common.point, -LONGEST, LONGEST)
+            return common.point + bounded(common, centre(common)[0] - common.point)
 
         wanted = [(parts, own_point(k)) for k, (parts, _) in enumerate(self.dealing.splits)]
         for k, sums in enumerate(self._sums(wanted)):
@@ -103,7 +103,7 @@ class Summaries(Samples):
             (sums,) = sums_at(self._next_pass(), self.layout, None, [([0], x)])
             return self.whole.moved(x, sums)
 
-        return certified(at, self.whole, scales, lam, start)
+        return certified(at, self.whole, self.null, scales, lam, start)
 
     def settled(self, models: Sequence[Vector], noise: float) -> list[Vector]:
         whole, terms = self.whole, self.whole.terms
