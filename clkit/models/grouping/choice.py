@@ -44,10 +44,10 @@ def usual_price(deviance: float, empty: float) -> float:
     return float(np.clip(min(OF_LOSS * deviance, OF_GAIN * (empty - deviance)), LEAST_PRICE, MOST_PRICE))
 
 
-def choose(deviances: Vector, sizes: Vector, price: float) -> int:
+def choose(deviances: Vector, sizes: Vector, price: float, unevenness: float) -> int:
     """The place of the best of `candidates`, given their mean numbers of parameters."""
     gain = deviances[-1] - deviances.min()
-    if gain < CHANCE:
+    if gain < CHANCE * unevenness:
         return len(deviances) - 1
     lead = min(SHARP_LEAD, SHARP_SHARE * gain)
     rows = sizes[: -1 - REFITS].reshape(SOURCES, -1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from clkit._typing import Indices
-from clkit.data import DataError, Encoder
+from clkit.data import Coded, DataError, Encoder
 from clkit.data.errors import counted, quote
 from clkit.data.features.bins import Summary, recut, with_bins
 from clkit.models.grouping.families import Family
@@ -17,6 +17,7 @@ from clkit.models.grouping.survey import Survey
 from clkit.models.large.table import Piece, Table, joined
 
 LEAST_COUNT, MOST_COUNT = 1e-9, 1e30  # the greatest count must lie between them
+PAIRED = 0.75  # distinct combinations for each row, when half of the rows come in pairs
 
 
 def arranged(table: Table, family: Family, roles: Roles, bins: int) -> Table:
@@ -126,3 +127,19 @@ def checked_family(family: Family, survey: Survey, target: str, roles: Roles) ->
         raise DataError(f"{target} has only one class. Give rows of both classes, or choose another target.")
     # Proportions are less noisy than single outcomes, by an amount that only their residuals tell.
     return family if survey.is_binary else replace(family, noise=None)
+
+
+def tally_warning(coded: Coded, roles: Roles) -> list[str]:
+    """For two classes. A tally has each combination of the columns once for each class, with its count."""
+    if coded.weights is None or coded.y is None or not np.ptp(coded.weights):
+        return []
+    cells = np.unique(np.column_stack((coded.numbers, coded.codes)), axis=0, return_inverse=True)[1].ravel()
+    if cells.max() + 1 > PAIRED * len(coded) or len(np.unique(2 * cells + coded.y)) < len(coded):
+        return []
+    way = "Repeat each row as often as it was seen"
+    if roles.spell("weights").startswith("-"):
+        way += ", or give each combination one row, with its proportion as the target and --family binomial"
+    return [
+        "The weights seem to count the rows of each class. Each row is taken as one observation, whatever "
+        f"its weight, so real groups may be missed. {way}."
+    ]

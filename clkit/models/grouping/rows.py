@@ -126,6 +126,11 @@ class Rows(Sample):
         with np.errstate(over="ignore"):
             return np.minimum(self.family.losses(self.times(x) + self.offset, self.y), HOPELESS)
 
+    def unevenness(self, x: Vector) -> float:
+        # Near 1 if the heavier rows are the more precise. Survey weights only make some rows count for more.
+        r = self.local(x).residual
+        return max(float(r @ r / (r @ (r / self.w) or 1)), 1.0)
+
     def total_losses(self, models: Matrix) -> Vector:
         if self.is_quadratic:
             return np.array([self.w @ self.family.losses(eta, self.y) for eta in self.etas(models)])

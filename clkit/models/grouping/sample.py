@@ -64,6 +64,10 @@ class Sample(ABC):
     def problem(self, p: Penalty, tol: float) -> Problem:
         """The certified solver's problem, whose variables are `terms.steps`."""
 
+    def unevenness(self, x: Vector) -> float:
+        """How many times the weights widen a chance gain over x. Sums cannot tell, and take it to be 1."""
+        return 1.0
+
     def noise(self, x: Vector) -> float:
         """The noise level that the residuals of a centred x suggest."""
         left = max(1 - self.terms.size(x, self.weights) / self.count, 0.1)

@@ -11,7 +11,7 @@ from clkit.data import Coded, DataError
 from clkit.data.errors import counted, quote
 from clkit.data.features.bins import BINS
 from clkit.models.grouping.families import FAMILIES, Family
-from clkit.models.grouping.intake import arranged, checked_family, surveyed, usable
+from clkit.models.grouping.intake import arranged, checked_family, surveyed, tally_warning, usable
 from clkit.models.grouping.layout import Layout
 from clkit.models.grouping.leaks import leaks
 from clkit.models.grouping.limits import Size, refuse_kept_names, refuse_many_levels
@@ -66,6 +66,8 @@ def task_of(
     plan = _from_sums(table, size, family, roles, survey, folds) if size.is_tall else None
     layout, samples = plan or _from_rows(table, size, family, roles, survey, folds)
     warnings = leaks(table.encoder, survey.clues, survey.level_rows)
+    if family.name == "binomial" and survey.is_binary and not size.is_tall:
+        warnings += tally_warning(table.collect().coded, roles)
     return Task(layout, samples, plan is not None, notes + more, warnings)
 
 

@@ -182,3 +182,9 @@ def test_threads_change_nothing(fitted, monkeypatch):
     pd.testing.assert_frame_equal(
         ClusteredRegressor(ordinal=["rooms"], n_jobs=2).fit(X, y).groups_, model.groups_
     )
+
+
+def test_survey_weights_do_not_turn_noise_into_groups(table):
+    X, rng, model = table(m=300)[0], np.random.default_rng(5), ClusteredRegressor()
+    draws = [(rng.normal(size=300), rng.lognormal(0, 1.5, 300)) for _ in range(10)]
+    assert [model.fit(X, y, w).n_parameters_ for y, w in draws].count(1) >= 9

@@ -1,5 +1,7 @@
 """Bad input is refused by name, and awkward input gives finite effects."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -153,3 +155,13 @@ def test_a_rate_may_have_any_likely_unit(table):
     for unit in (1e-300, 1e300):
         with pytest.raises(ValueError, match=r"'y' is at most.*another unit"):
             model.fit(X, y * unit)
+
+
+def test_a_tally_of_the_classes_gets_a_warning_and_a_survey_does_not(table):
+    X, y = table("binomial", 300)
+    X, model = X[["town"]], ClusteredClassifier(cv=2)
+    tally = X.assign(y=y).value_counts().reset_index()
+    with pytest.warns(UserWarning, match="weights seem to count the rows"):
+        model.fit(tally[["town"]], tally["y"], tally["count"])
+    with warnings.catch_warnings(action="error"):
+        model.fit(X, y, np.linspace(1, 2, 300))
