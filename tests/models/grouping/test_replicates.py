@@ -1,0 +1,26 @@
+"""Copies of a row share a fold, and separate observations that are equal do not."""
+
+from dataclasses import replace
+
+import pytest
+
+from clkit import ClusteredClassifier, ClusteredRegressor
+from clkit.data import learn_frame
+from clkit.models.grouping.replicates import true_copies
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_columns_that_describe_a_factor_do_not_hide_its_effect(table, family):
+    X, y = table(family, 600)
+    X = X[["town", "colour"]].assign(mayor=X["town"].str.upper(), people=X["town"].map(ord))
+    model = ClusteredClassifier() if family == "binomial" else ClusteredRegressor(family)
+    plain = model.fit(X[["town", "colour"]], y).cv_error_
+    assert model.fit(X, y).cv_error_ == pytest.approx(plain, rel=0.03)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_a_table_that_was_entered_three_times_has_copies(table, family):
+    X, y = table(family, 100)
+    rows = list(range(100)) * 3
+    labels = true_copies(replace(learn_frame(X.iloc[rows]), y=y[rows].astype(float)))
+    assert len(set(labels)) == len(set(zip(rows, labels, strict=True))) == 100
