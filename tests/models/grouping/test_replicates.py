@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from clkit import ClusteredClassifier, ClusteredRegressor
@@ -24,3 +25,10 @@ def test_a_table_that_was_entered_three_times_has_copies(table, family):
     rows = list(range(100)) * 3
     labels = true_copies(replace(learn_frame(X.iloc[rows]), y=y[rows].astype(float)))
     assert len(set(labels)) == len(set(zip(rows, labels, strict=True))) == 100
+
+
+def test_many_equal_rows_in_each_level_are_no_copies(rng):
+    town = rng.integers(60, size=3000)
+    X = np.column_stack((town, town**2, -town))
+    y = rng.random(3000) < 0.01 + 0.98 * (town % 2)
+    assert true_copies(replace(learn_frame(X), y=y.astype(float))) is None
