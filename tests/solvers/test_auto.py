@@ -101,7 +101,7 @@ def test_working_sets_too_large_for_a_gram_matrix_are_solved(fusion, make, monke
 
 HELPERS = {  # thresholds at which each takes over from the polish on a small problem
     "sweep": {"DESCENT_COLUMNS": 1, "DESCENT_SWEEPS": 0, "THIN": 1, "GRAM_PATIENCE": 200, "FINISH": 1},
-    "place_clusters": {"CROWD": 1, "ADMM_SQUARES": 0},
+    "place_clusters": {"CROWD": 1, "PATH_CROWD": 1, "ADMM_SQUARES": 0},
 }
 
 

@@ -21,7 +21,7 @@ def auto(problem: Problem, start: Step, rounds: Rounds | None = None) -> Steps:
     rounds, at = rounds or Rounds(problem), start
     for number in itertools.count(1):
         at = Step(at.x, at.phase, False, number, at.newton, r=at.r, gradient=at.gradient)
-        found = (yield from _pool_round(problem, at)) or (yield from rounds.run(problem, at))
+        found = (yield from _pool_round(problem, at, rounds)) or (yield from rounds.run(problem, at))
         assert found.r is not None
         gradient = problem.gradient(found.r)
         at = Step(
@@ -30,7 +30,7 @@ def auto(problem: Problem, start: Step, rounds: Rounds | None = None) -> Steps:
         yield replace(at, inner=True, objective=problem.objective(at.x, at.r)) if found.inner else at
 
 
-def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
+def _pool_round(whole: Problem, at: Step, rounds: Rounds) -> Generator[Step, None, Step | None]:
     """The optimum on a pool, or None if there is no pool in which to make progress."""
     pool = Pool.around(whole, at)
     if pool is None:
@@ -40,7 +40,7 @@ def _pool_round(whole: Problem, at: Step) -> Generator[Step, None, Step | None]:
         return None
     least, close = math.inf, False
     stride = 1 + whole.p.n // 500_000  # each report costs O(n)
-    for count, step in enumerate(auto(problem, start)):
+    for count, step in enumerate(auto(problem, start, rounds.within(problem))):
         shown = replace(step, x=pool.spread(step.x), outer=at.outer, newton=at.newton + step.newton)
         if not step.inner:
             objective, gap = problem.objective(step.x, step.r), step_gap(problem, step)

@@ -57,6 +57,12 @@ class Rounds:
         self.misses = 0  # rounds at this penalty that ended just short of the tolerance
         self.last: tuple[Round, Vector] | None = None  # with its point in full
 
+    def within(self, pool: Problem) -> "Rounds":
+        """Rounds on some of the same columns, where what has failed would fail again."""
+        rounds = Rounds(pool)
+        rounds.descent = self.descent
+        return rounds
+
     def run(self, problem: Problem, at: Step) -> Generator[Step, None, Step]:
         """One round from `at`. Its last step is `inner` if it is too rough to be worth a certificate."""
         aim = self._aim(problem, at)
@@ -142,7 +148,8 @@ class Rounds:
             return False
         if problem.likelihood:
             return (yield from proximal_newton(work, at, is_last=self.on_path or k == problem.p.n))
-        may_split = self.admm.leads or (self.admm.works and not self.descent.leads and k >= thresholds.CROWD)
+        crowd = thresholds.PATH_CROWD if self.on_path else thresholds.CROWD
+        may_split = self.admm.leads or (self.admm.works and not self.descent.leads and k >= crowd)
         if may_split and (yield from self._split(problem, work, at)):
             return False
         if not (yield from work.polish()):
@@ -156,6 +163,8 @@ class Rounds:
         if not on_columns and not thresholds.DESCENT_COLUMNS <= k <= thresholds.GRAM_LIMIT:
             return False
         if not on_columns and not self.descent.leads:
+            if self.saturated:  # the columns are then nearly dependent
+                return False
             t = work.n_clusters if self.on_path else max(work.n_clusters, k // 2)
             if (yield from work.polish(thresholds.DESCENT_SWEEPS * (2 * t * k + thresholds.CALL))):
                 return True

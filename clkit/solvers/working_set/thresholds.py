@@ -42,7 +42,8 @@ GRAM_PATIENCE, SPARSE_PATIENCE = 10, 50  # but it may always take so many steps
 FINISH = 1500  # up to this size the polish makes its point exact, for one factorisation [flat]
 
 # ADMM. A force is measured as a share of λ₁, the penalty on one coefficient alone.
-CROWD = 400  # a smaller working set is left to the polish [800: 1.3]
+CROWD = 700  # a smaller working set is left to the polish [flat from 400 to 1,000]
+PATH_CROWD = 400  # the same on a path, whose points share a factor [800: 1.3]
 ADMM_SQUARES = 150  # the polish may first spend this times k², and a factorisation [750: 1.25]
 FAR = 1e-2  # at a larger gap, an ADMM that led before goes first again
 SIGMA = 0.35  # σ starts at this times λ₁, over the mean size of a non-zero [0.1: 1.2, 1.2: 1.3]
