@@ -9,7 +9,7 @@ Reference twin: `levels.best_cut`.
 
 import numpy as np
 
-from libc.math cimport INFINITY, floor
+from libc.math cimport INFINITY, fabs, floor
 from libc.stdint cimport int64_t
 
 from clkit_ext.quadratic cimport NOMINAL, NUMBER, Quadratic
@@ -35,7 +35,8 @@ cdef class Cutter:
         """Return the number of places. They are evenly spaced in rank, and again in effect."""
         cdef Entry* entries = entries_of(self.buffer)
         cdef Py_ssize_t i, n = 0, places = 0, stride
-        cdef double pull = 0, weight = 0, per_effect
+        cdef double pull = 0, weight = 0, per_effect, tied, this = 0, following = 0
+        cdef bint is_due = False
         for i in range(size):
             if w[i] > 0:
                 entries[n] = Entry(self.pull[i] / w[i], i)
@@ -46,14 +47,16 @@ cdef class Cutter:
             sort_entries(entries, n, entries_of(self.scratch))
         stride = 1 + (n - 1) // PLACES if nominal else 1
         per_effect = PLACES / (entries[0].value - entries[n - 1].value + 1e-300)
+        tied = TIE * max(fabs(entries[0].value), fabs(entries[n - 1].value))
         for i in range(n):
             pull += self.pull[entries[i].index]
             weight += w[entries[i].index]
-            if (
-                i == n - 1
-                or i % stride == 0
-                or floor(entries[i].value * per_effect) != floor(entries[i + 1].value * per_effect)
-            ):
+            if i < n - 1:
+                this, following = entries[i].value, entries[i + 1].value
+                is_due |= i % stride == 0 or floor(this * per_effect) != floor(following * per_effect)
+            # Levels that are tied are in an order that rounding chose, so a place waits for their end.
+            if i == n - 1 or not nominal or (is_due and this - following > tied):
+                is_due = False
                 places += 1
                 self.ends[places], self.pulls[places], self.weights[places] = i + 1, pull, weight
         return places

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from clkit import _kernels
 from clkit.data import learn_frame
 from clkit.groups import Groups
 from clkit.models.grouping.convex import Convex, noise_scales
@@ -99,3 +100,17 @@ def test_the_surveys_of_pieces_add_up_to_that_of_the_table(claims, rng, unit):
     assert survey.first_rows[0].tolist() == np.unique(X.town, return_index=True)[1].tolist()
     warnings = leaks(piece.coded.encoder, survey.clues, survey.level_rows)
     assert [warning.split("'")[1] for warning in warnings] == ["paid", "claimed"]
+
+
+def test_rounding_cannot_decide_where_tied_levels_are_cut(rng):
+    """Sums round differently for each way to cut a table into blocks."""
+    w, effects = rng.uniform(1, 2, 600), rng.choice(0.001 * rng.normal(size=40), 600)
+    effects[0], starts, kinds = 1, np.array([0, 1, 601]), np.array([0, 1])
+    cuts = []
+    for _ in range(2):
+        x, weights = np.append(0, effects * (1 + 1e-15 * rng.normal(size=600))), np.append(w.sum(), w)
+        quadratic = _kernels.GramQuadratic(starts, kinds, weights, x, weights[:, None].copy(), np.zeros(601))
+        _kernels.recut(quadratic, np.array([-1, 1e-6]), np.zeros(602), 0, 1)
+        cuts.append(x)
+    assert len(np.unique(cuts[0])) > 4
+    assert_allclose(*cuts, atol=1e-12)
