@@ -7,7 +7,7 @@ rows    1 and 10 million rows in memory
 stream  the same from a folder of Parquet files, by the whole command, against `rows`
 glum    1 million rows, against glum's cross-validated lasso. It needs the extra `bench`, and is slow.
 
-The default is all but glum. Every fit has a process of its own. Set TMPDIR to choose the disk. Unix only.
+The default is levels and rows. Each fit has a process of its own. TMPDIR chooses the disk. Unix only.
 """
 
 import argparse
@@ -137,7 +137,7 @@ def stream(sizes: list[int]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=["levels", "rows", "stream"])
+    parser.add_argument("parts", nargs="*", default=["levels", "rows"])
     parser.add_argument("--least", type=int, default=10**6, help=f"rows, in multiples of {BLOCK:,}")
     parser.add_argument("--most", type=int, default=10**7, help="likewise")
     options = parser.parse_args()
