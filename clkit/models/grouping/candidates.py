@@ -7,6 +7,7 @@ import numpy as np
 
 from clkit._typing import Vector
 from clkit.models.grouping.averaging import averaged
+from clkit.models.grouping.hidden import with_hidden
 from clkit.models.grouping.merging import imitations, refitted
 from clkit.models.grouping.newton import settle
 from clkit.models.grouping.sample import Sample
@@ -27,7 +28,7 @@ def candidates(
     `noise` is the held-out error of x. Where columns are much alike, `coarse` predicts badly and yet
     has the better clusters.
     """
-    mean, own_noise = averaged(sample, x, noise)
+    mean, own_noise = averaged(sample, with_hidden(sample, x, noise), noise)
     mean = settle(sample, mean, own_noise)
     prices = np.array([usual / 4, usual, *HIGH_PRICES, 2 * HARSH])  # the last only starts a refit
     convex = imitations(sample, x, noise, prices)

@@ -188,3 +188,12 @@ def test_survey_weights_do_not_turn_noise_into_groups(table):
     X, rng, model = table(m=300)[0], np.random.default_rng(5), ClusteredRegressor()
     draws = [(rng.normal(size=300), rng.lognormal(0, 1.5, 300)) for _ in range(10)]
     assert [model.fit(X, y, w).n_parameters_ for y, w in draws].count(1) >= 9
+
+
+@pytest.mark.parametrize("family", ["gaussian", "poisson"])
+def test_numbers_that_only_matter_jointly_are_found(family, rng):
+    u = rng.uniform(-1.7, 1.7, 600)
+    X, eta = np.vander(45 + 15 * u, 4)[:, :3], u**3 - 1.7 * u
+    y = rng.poisson(np.exp(eta + 1)) if family == "poisson" else eta + 0.3 * rng.normal(size=600)
+    found = ClusteredRegressor(family, cv=3).fit(X, y).predict(X)
+    assert np.std((np.log(found) if family == "poisson" else found) - eta) < 0.15
