@@ -20,6 +20,7 @@ CHANCE = 7.0  # the best of the candidates seldom gains more than this on pure n
 DOUBT = 3.0  # any other price must be seen to gain this much over the usual one
 # A few sharp groups are the better answer, unless they lose more than this, or than this share of the gain.
 SHARP_LEAD, SHARP_SHARE = 21.0, 0.01
+BEHIND = 25.0  # a candidate that is this far behind on ordinary rows may not win through a few wild ones
 
 
 def tempered(losses: Sequence[Matrix], weights: Sequence[Vector]) -> Matrix:
@@ -44,8 +45,8 @@ def usual_price(deviance: float, empty: float) -> float:
     return float(np.clip(min(OF_LOSS * deviance, OF_GAIN * (empty - deviance)), LEAST_PRICE, MOST_PRICE))
 
 
-def choose(deviances: Vector, sizes: Vector, price: float, unevenness: float) -> int:
-    """The place of the best of `candidates`, given their mean numbers of parameters."""
+def choose(deviances: Vector, calm: Vector, sizes: Vector, price: float, unevenness: float) -> int:
+    """The place of the best of `candidates`. `calm` has their `tempered` deviances."""
     gain = deviances[-1] - deviances.min()
     if gain < CHANCE * unevenness:
         return len(deviances) - 1
@@ -57,4 +58,6 @@ def choose(deviances: Vector, sizes: Vector, price: float, unevenness: float) ->
     charges[:, SHARP] = sharp = price * rows[:, USUAL].max() + DOUBT - lead
     # Among sharp models, the two harsh refits are the likeliest to have exactly the true groups.
     harsh = sharp - DOUBT * lead / SHARP_LEAD
-    return int(np.argmin(deviances[:-1] + np.append(charges, [sharp, harsh, harsh])))
+    charges = np.append(charges, [sharp, harsh, harsh])
+    scores, calm_scores = deviances[:-1] + charges, calm[:-1] + charges
+    return int(np.argmin(np.where(calm_scores <= calm_scores.min() + BEHIND, scores, np.inf)))

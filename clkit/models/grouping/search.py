@@ -116,7 +116,10 @@ def search(samples: Samples, threads: int = 1, watch: Callable[[Moment], object]
     across.pace = along.pace * along.curves.points  # which tells it whether threads are worth their cost
     (curves,) = across.steps()
     held_out = samples.held_out([f.models for f in folds])
-    chosen = choose(deviance * held_out, curves.mean_size[:, 0], price, whole.unevenness(empty))
+    calm = errors() @ curves.shares if whole.family.is_linear else held_out
+    chosen = choose(
+        deviance * held_out, deviance * calm, curves.mean_size[:, 0], price, whole.unevenness(empty)
+    )
 
     tell(Moment(0.85, "fitting all the rows", path_errors, folds[0].models[chosen]))
     x, coarse = map(convex.solve, lambdas[points], starts)

@@ -15,7 +15,6 @@ from clkit.models.grouping.intake import arranged, checked_family, surveyed, tal
 from clkit.models.grouping.layout import Layout
 from clkit.models.grouping.leaks import leaks
 from clkit.models.grouping.limits import Size, refuse_kept_names, refuse_many_levels
-from clkit.models.grouping.replicates import true_copies
 from clkit.models.grouping.roles import Roles
 from clkit.models.grouping.sample import Split
 from clkit.models.grouping.samples import NO_SPLIT, Samples
@@ -23,6 +22,7 @@ from clkit.models.grouping.survey import Survey
 from clkit.models.grouping.tall.dealing import Dealing, Labels
 from clkit.models.grouping.tall.samples import Summaries
 from clkit.models.large.table import Table, cores
+from clkit.models.tuning.copies import find_copies
 from clkit.models.tuning.folds import FOLDS, common_parts, default_splits
 
 FEW_ROWS, REPEATS = 250, 3  # with fewer rows one set of folds is too noisy a guide, and more are cheap
@@ -100,7 +100,7 @@ def _from_rows(
     size.require_for_rows(folds if isinstance(folds, int) else len(folds))
     piece, places = usable(table.collect())
     coded = piece.coded
-    copies = true_copies(coded)
+    copies = find_copies(coded.numbers, coded.y, coded.codes)
     distinct = len(coded) if copies is None else int(copies.max()) + 1
     if isinstance(folds, int):
         splits = _default_splits(coded, family, folds, copies, distinct, roles)

@@ -10,6 +10,9 @@ from clkit._typing import Indices, Vector
 
 FEW = 0.02  # a smaller share of repeats leaks too little to matter
 FAR_MORE = 10  # times the pairs of equal rows that chance would give
+MEASURED = 0.9  # a target with more values than this for each distinct row does not repeat by chance
+MOST_COPIES = 20  # rows that repeat more often than this, on average, are the cells of a design
+DISAGREE = 0.1  # among copies, rows with equal columns differ in the target less than this share as often
 PIECE = 2**20  # entries hashed at once
 
 
@@ -24,15 +27,17 @@ def find_copies(X: Any, y: Vector, codes: Indices | None = None) -> Indices | No
     if targets.max() + 1 > (1 - FEW) * m:
         return None
     tables = [X] if codes is None else [X, codes]
-    cells = np.unique(sum(row_hashes(table, seed) for seed, table in enumerate(tables)), return_inverse=True)[
-        1
-    ]
+    hashes = sum(row_hashes(table, seed) for seed, table in enumerate(tables))
+    cells = np.unique(hashes, return_inverse=True)[1]
     _, labels, counts = np.unique(cells * m + targets, return_inverse=True, return_counts=True)
     if len(counts) > (1 - FEW) * m:
         return None
     # A measured target, which differs between distinct rows even in one cell, does not repeat by chance.
-    if targets.max() + 1 > 0.9 * len(counts) and len(counts) > cells.max() + 1:
+    is_measured = targets.max() + 1 > MEASURED * len(counts)
+    if is_measured and len(counts) > cells.max() + 1:
         return labels
+    if not is_measured and (m > MOST_COPIES * len(counts) or _disagree(cells, labels, targets)):
+        return None
     observed, chance = counts @ (counts - 1.0) / (m * (m - 1.0)), 1.0
     for table in tables:
         for tally in _value_counts(table):
@@ -40,6 +45,17 @@ def find_copies(X: Any, y: Vector, codes: Indices | None = None) -> Indices | No
             if observed > FAR_MORE * chance:
                 return labels
     return None
+
+
+def _disagree(cells: Indices, labels: Indices, targets: Indices) -> bool:
+    """Whether rows with equal columns often differ in the target, so that they are separate observations.
+
+    Where columns go together, as a town and its region do, such rows are far more common than by chance.
+    """
+    in_cell, equal = np.bincount(cells)[cells], np.bincount(labels)[labels]
+    shared = in_cell > 1
+    within = np.mean((in_cell - equal)[shared] / (in_cell[shared] - 1))
+    return bool(within > DISAGREE * (1 - np.sum((np.bincount(targets[shared]) / shared.sum()) ** 2)))
 
 
 def mixed(values: np.ndarray) -> np.ndarray:
