@@ -63,10 +63,10 @@ class DenseDesign(ColumnDesign):
         return cross_product(self.A)
 
     def weighted_gram(self, w: Vector) -> Matrix:
-        G, roots, rows = np.zeros((self.n, self.n)), np.sqrt(w)[:, None], max(PIECE // max(self.n, 1), 512)
-        for start in range(0, self.m, rows):
-            piece = self.A[start : start + rows] * roots[start : start + rows]
-            G += piece.T @ piece
+        roots, rows = np.sqrt(w)[:, None], max(PIECE // max(self.n, 1), 512)
+        G = cross_product(self.A[:rows] * roots[:rows])
+        for start in range(rows, self.m, rows):
+            G += cross_product(self.A[start : start + rows] * roots[start : start + rows])
         return G
 
     def weighted_squares(self, w: Vector) -> Vector:
