@@ -116,7 +116,7 @@ class ParquetSource(Source):
         for piece in self._batches(step):
             pieces.append(piece)
             held, done = held + len(piece[1]), done + len(piece[1])
-            if held >= 0.75 * step or done == self.n_rows:  # Small files are pooled.
+            if held >= 0.25 * step or done == self.n_rows:  # Small files are pooled, which costs a copy.
                 starts = np.cumsum([0, *(len(rows) for _, rows, _ in pieces)]).tolist()
                 yield Chunk(
                     [pa.chunked_array(run) for run in zip(*(arrays for arrays, _, _ in pieces), strict=True)],
