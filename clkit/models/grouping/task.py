@@ -100,6 +100,7 @@ def _from_rows(
     size.require_for_rows(folds if isinstance(folds, int) else len(folds))
     piece, places = usable(table.collect())
     coded = piece.coded
+    assert coded.y is not None
     copies = find_copies(coded.numbers, coded.y, coded.codes)
     distinct = len(coded) if copies is None else int(copies.max()) + 1
     if isinstance(folds, int):
