@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,10 +13,12 @@ from clkit.models.fitting.features import LOSS_OF, Recipe
 from clkit.models.fitting.penalties import ALPHA1, FUSION, Penalties
 from clkit.models.loading import Origin
 from clkit.models.loading.naming import Named
-from clkit.models.loading.questions import Question
 from clkit.models.tuning.folds import FOLDS
 from clkit.solvers.driver import Callback, Settings
 from clkit.solvers.methods import METHODS
+
+if TYPE_CHECKING:
+    from clkit.models.loading.questions import Question
 
 
 def option(panel: str, text: str, *flags: str, **more: Any) -> Any:
@@ -182,7 +184,9 @@ class Inquiry(Table):
         return replace(super().read_options, weights=self.weights, exposure=self.exposure, groups=self.groups)
 
     @property
-    def question(self) -> Question:
+    def question(self) -> "Question":
+        from clkit.models.loading.questions import Question  # the other commands need none of the grouping
+
         if self.family is not None:
             _checks.choice(self.family, "--family", LOSS_OF)
         if self.example and self.stream:

@@ -6,9 +6,6 @@ from typing import Annotated
 from clkit.cli.command import NOT_CONVERGED
 from clkit.cli.console import notice, progress_bar, show, show_json, warn
 from clkit.cli.options import Jobs, Workers, option
-from clkit.models.loading.questions import ask
-from clkit.report.answer.printed import printed
-from clkit.report.answer.saving import describe_answer, save_answer
 from clkit.report.files import check_destination
 from clkit.settings import Inquiry
 
@@ -33,6 +30,10 @@ def fit(
     Nothing has to be tuned. Try `clkit fit --example rents`. Options that name a column may be repeated.
     """
     from joblib import effective_n_jobs
+
+    from clkit.models.loading.questions import ask
+    from clkit.report.answer.printed import printed
+    from clkit.report.answer.saving import describe_answer, save_answer
 
     question, threads = inquiry.question, effective_n_jobs(jobs)
     for destination, suffixes in ((out, (".json", ".csv")), (report, (".html", ".htm"))):
