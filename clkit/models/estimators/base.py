@@ -28,6 +28,12 @@ from clkit.solvers.driver import Settings
 _SPARSE = ["csc", "csr"]
 
 
+def forget_fit(estimator: BaseEstimator) -> None:
+    """Delete what the last fit learned, so that a failure of the next leaves no mixture of the two."""
+    for name in [name for name in vars(estimator) if name.endswith("_") and not name.startswith("_")]:
+        delattr(estimator, name)
+
+
 class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
     fit_intercept: bool
     standardize: bool
@@ -108,9 +114,8 @@ class ClusteredModel(TransformerMixin, RegressorMixin, BaseEstimator):
         return validate_data(self, X, accept_sparse=_SPARSE, dtype=np.float64, reset=False) @ right
 
     def _begin(self, X: Any, y: Any) -> tuple[Treatment, float, Settings]:
-        """Forget the last fit, so that a failure leaves no mixture of the two, and check the settings."""
-        for name in [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]:
-            delattr(self, name)
+        """Forget the last fit, and check the settings."""
+        forget_fit(self)
         for name in ("fit_intercept", "standardize", "refit"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}.")

@@ -24,6 +24,7 @@ from clkit.data import Coded, encode_frame, learn_frame
 from clkit.data.cells.meaning import level
 from clkit.data.errors import listing, quote
 from clkit.data.features.bins import BINS
+from clkit.models.estimators.base import forget_fit
 from clkit.models.estimators.sides import checked_offset, in_unit_weights, with_sides
 from clkit.models.fitting.columns import refuse_dates
 from clkit.models.grouping.fit import find_groups
@@ -68,7 +69,7 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             return self._lazily_transformed(X)
         coded, model = self._encode(X), self._model
         factors, is_pandas = zip(model.factors, model.groups_of(coded), strict=True), hasattr(X, "iloc")
-        columns = {name: coded.numbers[:, j] for name, j in self._places.items()}
+        columns = dict(zip((number.name for number in model.numbers), coded.numbers.T, strict=True))
         for factor, group in factors:
             categories = np.arange(factor.group.max() + 1)
             columns[factor.name] = pd.Categorical.from_codes(group, categories) if is_pandas else group
@@ -96,15 +97,9 @@ class GroupedModel(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "groups_")
 
-    @property
-    def _places(self) -> dict[str, int]:
-        encoder = self._model.encoder
-        return {c.name: encoder.places[c.name] for c in encoder.columns if not c.levels}
-
     def _begin(self, X: Any, y: Any) -> tuple[Any, str]:
-        """Forget the last fit, so that a failure leaves no mixture of the two. Return y and its name."""
-        for name in [name for name in vars(self) if name.endswith("_") and not name.startswith("_")]:
-            delattr(self, name)
+        """Forget the last fit. Return y and its name."""
+        forget_fit(self)
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         refuse_dates(y, "y")
